@@ -13,10 +13,10 @@ import pandas as pd
 from benchmarks.measuring import run_command
 from benchmarks.page import table
 from engine.core.budget import Budget
-from engine.deadline import Availability, Job
+from engine.deadline import Availability, DeadlineJob
 from engine.deadline.backtest import backtest
 
-JOB = Job(48, 60, 12, 0.9731, 3.06)
+JOB = DeadlineJob(48, 60, 12, 0.9731, 3.06)
 
 
 def measure(options: Namespace) -> Iterator[tuple[str, str]]:

@@ -9,7 +9,7 @@ from engine.core.budget import Budget, Listener
 from engine.inputs.providers.bill import Bill
 from engine.inputs.reading import Reading, attempt
 from engine.inputs.tables.source import Source
-from engine.questions.answer import Answer, Finding
+from engine.questions.answer import Answer, StudyAnswer
 from engine.questions.planner import Data, planner_for
 from engine.questions.settings import Values
 
@@ -27,7 +27,7 @@ def answer_question(command: str, data: Data, values: Values, progress: Listener
     return planner_for(command).run(data, values, progress)
 
 
-def run_study(command: str, name: str, answer: Answer, data: Data, values: Values, progress: Listener) -> Finding:
+def run_study(command: str, name: str, answer: Answer, data: Data, values: Values, progress: Listener) -> StudyAnswer:
     return planner_for(command).study(name, answer, data, values, progress)
 
 

@@ -43,11 +43,11 @@ def methods(view: View) -> None:
 
 def experiment(view: View) -> None:
     st.write("Repeat the paper's comparison on synthetic batches of 10 to 100 tasks. It does not use your files.")
-    if st.toggle("Run the experiment") and (finding := view.study("experiment")):
+    if st.toggle("Run the experiment") and (studied := view.study("experiment")):
         display.charts(
-            [charts.experiment_chart(rows) for _, rows in finding.sheet.rows.groupby("Minimising", sort=False)]
+            [charts.experiment_chart(rows) for _, rows in studied.sheet.rows.groupby("Minimising", sort=False)]
         )
-        view.sheet("experiment", finding)
+        view.sheet("experiment", studied)
 
 
 show_page(

@@ -39,9 +39,9 @@ assumed, and every figure that rests on them says so. Fetch or enter the real on
 def beside_headline(view: View) -> None:
     if entered := entering.entered_text(view.request):
         st.info(markdown(f"This plan takes in what you entered under What if. {entered}"), icon=":material/alt_route:")
-    for finding in finished_studies(view.request):
-        if isinstance(finding.analysis, BacktestAnalysis) and finding.analysis.behind:
-            st.info(markdown(finding.analysis.behind), icon=":material/history:")
+    for studied in finished_studies(view.request):
+        if isinstance(studied.analysis, BacktestAnalysis) and studied.analysis.behind:
+            st.info(markdown(studied.analysis.behind), icon=":material/history:")
     fetch_news()
     if view.answer.analysis.any_rate_assumed:
         fetch_button(view.request, "headline")
@@ -82,9 +82,9 @@ def how_much(view: View) -> None:
 
 
 def backtest(view: View) -> None:
-    if finding := view.study("backtest"):
-        view.sheet("backtest", finding)
-        display.chart(charts.backtest_chart(finding.analysis, view.answer.currency))
+    if studied := view.study("backtest"):
+        view.sheet("backtest", studied)
+        display.chart(charts.backtest_chart(studied.analysis, view.answer.currency))
 
 
 def timeline(view: View) -> None:

@@ -42,24 +42,24 @@ def costs(view: View) -> None:
 
 
 def forecast(view: View) -> None:
-    finding, market = view.study("forecast"), view.answer.analysis.market
+    studied, market = view.study("forecast"), view.answer.analysis.market
     if market:
-        display.chart(prices.history_chart(market.history, finding.analysis.forecast if finding else None))
-    if finding and (diagnostics := finding.analysis.diagnostics):
-        view.sheet("forecast", finding)
+        display.chart(prices.history_chart(market.history, studied.analysis.forecast if studied else None))
+    if studied and (diagnostics := studied.analysis.diagnostics):
+        view.sheet("forecast", studied)
         display.charts([prices.distribution_chart(diagnostics), prices.correlation_chart(diagnostics)])
         display.chart(prices.decomposition_chart(diagnostics))
 
 
 def backtest(view: View) -> None:
-    if finding := view.study("backtest"):
-        display.chart(charts.overpayment_chart(finding.sheet.rows))
-        view.sheet("backtest", finding)
+    if studied := view.study("backtest"):
+        display.chart(charts.overpayment_chart(studied.sheet.rows))
+        view.sheet("backtest", studied)
 
 
 def sensitivity(view: View) -> None:
-    if finding := view.study("sensitivity"):
-        inputs = finding.sheet.rows.groupby("Input", sort=False)
+    if studied := view.study("sensitivity"):
+        inputs = studied.sheet.rows.groupby("Input", sort=False)
         display.charts([charts.sensitivity_chart(rows, view.answer.currency) for _, rows in inputs])
 
 

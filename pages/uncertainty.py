@@ -42,12 +42,12 @@ def outcomes(view: View) -> None:
 
 
 def risk(view: View) -> None:
-    if finding := view.study("frontier"):
+    if studied := view.study("frontier"):
         chosen = view.answer.result.plan.problem.risk_aversion
         display.chart(
-            charts.frontier_chart(finding, view.answer.currency, chosen), "Set the risk aversion in the sidebar."
+            charts.frontier_chart(studied, view.answer.currency, chosen), "Set the risk aversion in the sidebar."
         )
-        view.sheet("frontier", finding)
+        view.sheet("frontier", studied)
 
 
 def cash(view: View) -> None:
@@ -69,11 +69,11 @@ def confidence(view: View) -> None:
 
 
 def methods(view: View) -> None:
-    if finding := view.study("compare_methods"):
-        view.sheet("methods", finding)
-        display.chart(methods_chart(finding.sheet.rows, "Cost"))
-        if finding.analysis:
-            display.chart(charts.convergence_chart(finding.analysis, view.answer.currency))
+    if studied := view.study("compare_methods"):
+        view.sheet("methods", studied)
+        display.chart(methods_chart(studied.sheet.rows, "Cost"))
+        if studied.analysis:
+            display.chart(charts.convergence_chart(studied.analysis, view.answer.currency))
 
 
 show_page(

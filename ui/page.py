@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from engine.inputs.tables.dialogue import OpenQuestionError
-from engine.questions.answer import Answer, Finding
+from engine.questions.answer import Answer, StudyAnswer
 from engine.questions.planner import Planner, planner_for
 from ui.addresses import host_of
 from ui.elements import display
@@ -24,7 +24,7 @@ from ui.panels.questions import question_switch
 from ui.panels.solving import finished_studies, is_answered, reply_to, study_of
 from ui.panels.sweep import current_sweep, sweep_tab
 from ui.panels.waiting import offering_retry
-from ui.saving.record import Record, without_flags
+from ui.saving.contents import ExportContents, without_flags
 from ui.state.drafts import is_unapplied
 from ui.state.request import Request
 
@@ -35,24 +35,24 @@ class View:
     answer: Answer
     warnings: Sequence[str]
 
-    def sheet(self, name: str, finding: Finding | None = None) -> None:
-        sheet = finding.sheet if finding else self.answer.sheets[name]
+    def sheet(self, name: str, studied: StudyAnswer | None = None) -> None:
+        sheet = studied.sheet if studied else self.answer.sheets[name]
         display.sheet(sheet, self.answer.currency, f"{self.request.planner.command}_{name}.csv")
 
-    def study(self, name: str) -> Finding | None:
+    def study(self, name: str) -> StudyAnswer | None:
         """Run a further study, and say what it found or why it could not."""
-        finding = study_of(self.request, self.answer, name)
-        if not isinstance(finding, Finding):
-            st.info(markdown(finding), icon=":material/info:")
+        studied = study_of(self.request, self.answer, name)
+        if not isinstance(studied, StudyAnswer):
+            st.info(markdown(studied), icon=":material/info:")
             return None
-        st.write(markdown(finding.headline))
-        if finding.notes:
-            st.caption(markdown(" ".join(finding.notes)))
-        return finding
+        st.write(markdown(studied.headline))
+        if studied.notes:
+            st.caption(markdown(" ".join(studied.notes)))
+        return studied
 
     def study_sheet(self, name: str) -> None:
-        if finding := self.study(name):
-            self.sheet(name, finding)
+        if studied := self.study(name):
+            self.sheet(name, studied)
 
 
 EDIT_TAB = "Edit inputs"
@@ -124,15 +124,15 @@ def show_page(
         return
 
     view = View(request, reply, shown_warnings(request, reply, extras))
-    record = Record(planner.title, reply, view.warnings, request.assumptions)
+    contents = ExportContents(planner.title, reply, view.warnings, request.assumptions)
     with actions.container(horizontal=True, width="content", gap="xsmall"):
-        toolbar.pin_button(request, record)
+        toolbar.pin_button(request, contents)
         toolbar.share_menu(request, reply.headline)
-        toolbar.export_menu(planner.command, record, lambda: _drawn(charts, reply))
+        toolbar.export_menu(planner.command, contents, lambda: _drawn(charts, reply))
     display.headline(reply.headline)
     display.figures(reply.figures[:4])
     link_remark(reply)
-    _caveats(record, extras)
+    _caveats(contents, extras)
     with st.container(key="beside-headline"):
         extras.beside_headline(view)
     if not extras.inputs:
@@ -140,7 +140,7 @@ def show_page(
     for name, entry in request.entries.items():
         if not entry.sample:
             show_understood(entry, readings[name])
-    pinned_panel(planner.command, record)
+    pinned_panel(planner.command, contents)
     if extras.plan:
         extras.plan(view)
     else:
@@ -152,7 +152,7 @@ def show_page(
     _show_tabs(view, every_tab | {"How it works": lambda _: _explain(method)})
     # Downloads are made when asked for, so they also see a study that has only just finished.
     sweep = current_sweep(request)
-    record.findings.extend(filter(None, [*finished_studies(request), sweep.finding if sweep else None]))
+    contents.study_answers.extend(filter(None, [*finished_studies(request), sweep.studied if sweep else None]))
 
 
 def _show_tabs(view: View, tabs: Mapping[str, Tab]) -> None:
@@ -177,14 +177,14 @@ def _drawn(charts: Sequence[Chart], answer: Answer) -> list[go.Figure]:
     return [figure for chart in charts if (figure := chart(answer)) is not None]
 
 
-def _caveats(record: Record, extras: Extras) -> None:
-    if warnings := record.warnings:
+def _caveats(contents: ExportContents, extras: Extras) -> None:
+    if warnings := contents.warnings:
         st.warning(bullets(warnings) if len(warnings) > 1 else markdown(warnings[0]), icon=":material/info:")
-    if record.notes and extras.folds_notes:
+    if contents.notes and extras.folds_notes:
         with st.expander("What this plan assumes", icon=":material/notes:", type="compact"):
-            st.markdown(bullets(record.notes))
-    elif record.notes:
-        st.caption(markdown(" ".join(record.notes)))
+            st.markdown(bullets(contents.notes))
+    elif contents.notes:
+        st.caption(markdown(" ".join(contents.notes)))
 
 
 def _unapplied_edits(request: Request) -> None:

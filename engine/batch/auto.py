@@ -20,7 +20,7 @@ from engine.batch.problem import Problem
 from engine.batch.pruning import useful_resources
 from engine.core.arrays import Array, Flags, Floats, Ints
 from engine.core.budget import Budget
-from engine.core.result import Outcome, is_proven
+from engine.core.result import UncheckedResult, is_proven
 from engine.core.solvers.highs import Model
 
 MOST_LISTED_SLOTS = 12
@@ -29,13 +29,13 @@ NEAR = 2.0
 PATIENCE, STEPS = 4, 60_000
 
 
-def solve_auto(problem: Problem, budget: Budget, seed: int, fallback: Plan) -> Outcome[Plan]:
+def solve_auto(problem: Problem, budget: Budget, seed: int, fallback: Plan) -> UncheckedResult[Plan]:
     search = _Search(problem, seed, fallback.pool)
     bound = search.run(problem.weights, budget, 0.9)
     proven = is_proven(float(problem.weights @ search.best), bound)
     if problem.minimise == "machines" and proven and np.ptp(problem.costs):
         search.run(problem.costs, budget, 0.5, most_machines=int(search.best.sum()))  # of the smallest, the cheapest
-    return Outcome(Plan.of(problem, search.best), bound, "HiGHS", not proven)
+    return UncheckedResult(Plan.of(problem, search.best), bound, "HiGHS", not proven)
 
 
 class _Search:

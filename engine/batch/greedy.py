@@ -13,7 +13,7 @@ from engine.batch.problem import Problem
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.budget import Budget
 from engine.core.errors import out_of_time
-from engine.core.result import Outcome
+from engine.core.result import UncheckedResult
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Step:
     gain: int
 
 
-def solve_greedy(problem: Problem, budget: Budget) -> Outcome[Plan]:
+def solve_greedy(problem: Problem, budget: Budget) -> UncheckedResult[Plan]:
     """The bound is Theorem 5's: the cost is at most H(α) ≤ 1 + ln α times the optimum."""
     empty = np.zeros(len(problem.resources), np.int64)
     flows = flows_within(problem, empty)
@@ -34,7 +34,9 @@ def solve_greedy(problem: Problem, budget: Budget) -> Outcome[Plan]:
         raise out_of_time("greedy")
     alpha = max(int(_mentions(problem, flows).sum(axis=0).max()), 1)
     plan = Plan.of(problem, pool, flows)
-    return Outcome(plan, plan.objective / (1 / np.arange(1, alpha + 1)).sum(), details={"steps": steps, "alpha": alpha})
+    return UncheckedResult(
+        plan, plan.objective / (1 / np.arange(1, alpha + 1)).sum(), details={"steps": steps, "alpha": alpha}
+    )
 
 
 def _mentions(problem: Problem, flows: list[TaskFlow]) -> Flags:

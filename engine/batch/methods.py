@@ -11,7 +11,7 @@ from engine.batch.greedy import solve_greedy
 from engine.batch.plan import Plan
 from engine.batch.problem import Problem
 from engine.core.budget import Budget, Listener
-from engine.core.result import Outcome, Result, conclude, pick_method
+from engine.core.result import Result, UncheckedResult, conclude, pick_method
 
 METHODS = {"auto": "Auto", "milp": "Full model (MILP)", "greedy": "Greedy", "maxf": "MaxF", "naive": "Naive"}
 
@@ -39,17 +39,17 @@ def solve(
     cheapest = cheapest_flows(problem)
     baselines = {"maxf": maxf(problem, cheapest), "naive": naive(problem, cheapest)}
     if not problem.counts.any():
-        outcome = Outcome(baselines["maxf"], 0.0)
+        unchecked = UncheckedResult(baselines["maxf"], 0.0)
     elif method in baselines:
-        outcome = Outcome(baselines[method])
+        unchecked = UncheckedResult(baselines[method])
     elif method == "greedy":
-        outcome = solve_greedy(problem, budget)
+        unchecked = solve_greedy(problem, budget)
     elif method == "milp":
         from engine.batch.milp import solve_milp
 
-        outcome = solve_milp(problem, budget, seed, solver)
+        unchecked = solve_milp(problem, budget, seed, solver)
     else:
         from engine.batch.auto import solve_auto
 
-        outcome = solve_auto(problem, budget, seed, baselines["maxf"])
-    return conclude(method, replace(outcome, details={**outcome.details, "baselines": baselines}), budget)
+        unchecked = solve_auto(problem, budget, seed, baselines["maxf"])
+    return conclude(method, replace(unchecked, details={**unchecked.details, "baselines": baselines}), budget)

@@ -13,11 +13,11 @@ from engine.batch.problem import Problem
 from engine.batch.pruning import useful_resources
 from engine.core.arrays import Flags
 from engine.core.budget import Budget
-from engine.core.result import Outcome
+from engine.core.result import UncheckedResult
 from engine.core.solvers.pyomo_runner import USUAL_VARIABLES, require_buildable, solve_model
 
 
-def solve_milp(problem: Problem, budget: Budget, seed: int, solver: str) -> Outcome[Plan]:
+def solve_milp(problem: Problem, budget: Budget, seed: int, solver: str) -> UncheckedResult[Plan]:
     accepted, notes = problem.accepted, []
     if accepted.sum() > USUAL_VARIABLES and not (useful := useful_resources(problem)).all():
         accepted = accepted & useful
@@ -34,7 +34,7 @@ def solve_milp(problem: Problem, budget: Budget, seed: int, solver: str) -> Outc
     _keep_each_task_within_the_pool(model, problem)
     run = solve_model(model, budget, solver, seed, "milp")
     pool = np.array([round(variable.value or 0) for variable in model.reserved.values()], np.int64)
-    return Outcome(Plan.of(problem, pool), run.lower_bound, run.solver, run.timed_out, tuple(notes))
+    return UncheckedResult(Plan.of(problem, pool), run.lower_bound, run.solver, run.timed_out, tuple(notes))
 
 
 def _fill_every_slot(model: Any, problem: Problem, accepted: Flags) -> None:

@@ -20,7 +20,7 @@ from engine.core.errors import InputError
 from engine.core.exports import csv_text
 from engine.core.parallel import REPLICATIONS, open_pool
 from engine.core.text import number, percent
-from engine.questions.answer import Answer, Finding, Sheet
+from engine.questions.answer import Answer, Sheet, StudyAnswer
 from engine.questions.planner import Data, Planner
 from engine.questions.settings import Setting, Values
 
@@ -109,19 +109,19 @@ def _solve(planner: Planner, options: argparse.Namespace) -> None:
         context.run(REPLICATIONS.set, pool)
         answer = context.run(planner.run, data, values)
     started = time.perf_counter()
-    findings = {
+    study_answers = {
         s.name: planner.study(s.name, answer, data, values)
         for s in planner.studies
         if getattr(options, f"study_{s.name}") or values.get(s.implied_by)
     }
-    further = [note for finding in findings.values() for note in finding.notes]
+    further = [note for studied in study_answers.values() for note in studied.notes]
     for study in planner.studies:
-        if study.saves and study.name in findings:
-            _save(findings.pop(study.name), getattr(options, f"study_{study.name}"))
+        if study.saves and study.name in study_answers:
+            _save(study_answers.pop(study.name), getattr(options, f"study_{study.name}"))
     for line in (*answer.warnings, *answer.notes, *answer.result.notes, *further):
         print(line, file=sys.stderr)
     if options.json:
-        whole: dict[str, Any] = answer.as_json() | {name: finding.as_json() for name, finding in findings.items()}
+        whole: dict[str, Any] = answer.as_json() | {name: studied.as_json() for name, studied in study_answers.items()}
         whole["seconds"] += time.perf_counter() - started
         print(json.dumps(whole, allow_nan=False))
     else:
@@ -129,18 +129,18 @@ def _solve(planner: Planner, options: argparse.Namespace) -> None:
         for name in ALSO_PRINTED.get(planner.command, ()):
             if sheet := answer.sheets.get(name):
                 print("", sheet.title, "", _table(sheet, FURTHER_ROWS), sep="\n")
-        for finding in findings.values():
-            print("", finding.headline, "", _table(finding.sheet), sep="\n")
+        for studied in study_answers.values():
+            print("", studied.headline, "", _table(studied.sheet), sep="\n")
 
 
-def _save(finding: Finding, path: Path) -> None:
-    """Write the finding's document if it made one, and otherwise its table."""
-    text = finding.analysis if isinstance(finding.analysis, str) else csv_text(finding.sheet.rows)
+def _save(studied: StudyAnswer, path: Path) -> None:
+    """Write the study's document if it made one, and otherwise its table."""
+    text = studied.analysis if isinstance(studied.analysis, str) else csv_text(studied.sheet.rows)
     try:
         path.write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(f"Cannot write it: {error.strerror}.", "Check the path.", file=str(path)) from None
-    print(f"{path}: {finding.headline}", file=sys.stderr)
+    print(f"{path}: {studied.headline}", file=sys.stderr)
 
 
 def _summary(answer: Answer) -> str:

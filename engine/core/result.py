@@ -41,7 +41,7 @@ def is_proven(objective: float, lower_bound: float) -> bool:
 
 
 @dataclass(frozen=True)
-class Outcome(Generic[PlanT]):
+class UncheckedResult(Generic[PlanT]):
     """A method's answer before it is checked. `details` holds what only that method can tell."""
 
     plan: PlanT
@@ -76,30 +76,30 @@ class Result(Generic[PlanT]):
         return "optimal" if self.gap is not None and self.gap <= OPTIMAL_GAP else "feasible"
 
 
-def conclude(method: str, outcome: Outcome[PlanT], budget: Budget) -> Result[PlanT]:
+def conclude(method: str, unchecked: UncheckedResult[PlanT], budget: Budget) -> Result[PlanT]:
     """Check a method's answer. The objective comes from the plan, never from the solver."""
     try:
-        outcome.plan.check()
+        unchecked.plan.check()
     except InvalidPlanError as error:
         raise NoPlanError(
             f"The {method} method's plan failed its own check ({error}), so it is not shown. This is a fault in "
             "Cloudplan, not in your input. Try another method or seed."
         ) from error
-    objective, bound, notes = outcome.plan.objective, outcome.lower_bound, outcome.notes
+    objective, bound, notes = unchecked.plan.objective, unchecked.lower_bound, unchecked.notes
     if bound is not None and bound > objective + 1e-5 * max(1.0, abs(objective)):
         bound, notes = None, (*notes, "The solver's bound exceeded the plan's own cost, so no bound is claimed.")
     if bound is not None:
         bound = max(0.0, min(float(bound), objective))
     return Result(
         method,
-        outcome.plan,
+        unchecked.plan,
         objective,
         bound,
         budget.elapsed,
-        outcome.solver,
-        outcome.timed_out,
+        unchecked.solver,
+        unchecked.timed_out,
         notes,
-        outcome.details,
+        unchecked.details,
     )
 
 

@@ -3,7 +3,7 @@
 from engine.deadline.availability import Availability, SpotModel
 from engine.deadline.methods import solve
 from engine.deadline.policy import Policy
-from engine.deadline.problem import Job, Problem
+from engine.deadline.problem import DeadlineJob, Problem
 from engine.deadline.running import Runs, replay
 
-__all__ = ["Availability", "Job", "Policy", "Problem", "Runs", "SpotModel", "replay", "solve"]
+__all__ = ["Availability", "DeadlineJob", "Policy", "Problem", "Runs", "SpotModel", "replay", "solve"]

@@ -12,14 +12,14 @@ from engine.deadline.availability import Availability, SpotModel
 from engine.deadline.dynamic import best_table, hindsight_cost
 from engine.deadline.methods import BASELINES
 from engine.deadline.moment import Rule
-from engine.deadline.problem import Job, Problem
+from engine.deadline.problem import DeadlineJob, Problem
 from engine.deadline.running import follow
 
 LEAST_LEARNT_HOURS = 24
 FEWEST_WINDOWS = 3
 
 
-def backtest(job: Job, history: Availability, budget: Budget, windows: int = 20) -> pd.DataFrame:
+def backtest(job: DeadlineJob, history: Availability, budget: Budget, windows: int = 20) -> pd.DataFrame:
     """One row for each start in the later half of `history`: its hour, and the cost by each method and in hindsight.
 
     The columns are start_hour, auto, uniform-progress, greedy and hindsight. Each start learns from all before it.

@@ -7,12 +7,12 @@ from functools import cache
 
 from engine.core.budget import Budget, Listener
 from engine.core.estimates import Estimate
-from engine.core.result import Outcome, Result, conclude, pick_method
+from engine.core.result import Result, UncheckedResult, conclude, pick_method
 from engine.deadline.availability import SpotModel
 from engine.deadline.baselines import greedy, uniform_progress
 from engine.deadline.moment import Rule
 from engine.deadline.policy import Policy
-from engine.deadline.problem import Job, Problem
+from engine.deadline.problem import DeadlineJob, Problem
 from engine.deadline.running import simulate
 
 BASELINES: dict[str, Rule] = {"uniform-progress": uniform_progress, "greedy": greedy}
@@ -43,16 +43,16 @@ def solve(
     budget = Budget(time_limit, progress)
     budget.report("Working out the policy")
     if method in BASELINES:
-        return conclude(method, Outcome(_simulated(problem, BASELINES[method], seed)), budget)
+        return conclude(method, UncheckedResult(_simulated(problem, BASELINES[method], seed)), budget)
 
     from engine.deadline.dynamic import best_table
 
     table = best_table(problem)
     if table.exact:
         return conclude(
-            method, Outcome(Policy(problem, table, table.expected, 0.0, table.worst), table.expected), budget
+            method, UncheckedResult(Policy(problem, table, table.expected, 0.0, table.worst), table.expected), budget
         )
-    return conclude(method, Outcome(_simulated(problem, table, seed), notes=(COARSE,)), budget)
+    return conclude(method, UncheckedResult(_simulated(problem, table, seed), notes=(COARSE,)), budget)
 
 
 def _simulated(problem: Problem, rule: Rule, seed: int) -> Policy:
@@ -73,4 +73,4 @@ def warm_up() -> None:
     """Compile the kernel, or load it from Numba's cache."""
     from engine.deadline.dynamic import best_table
 
-    best_table(Problem(Job(1, 2, 5, 1, 2), SpotModel.assume(0.5, 1)))
+    best_table(Problem(DeadlineJob(1, 2, 5, 1, 2), SpotModel.assume(0.5, 1)))

@@ -16,7 +16,7 @@ MOST_STEPS, MOST_RESTART_STEPS = 60_000, 120
 
 
 @dataclass(frozen=True)
-class Job:
+class DeadlineJob:
     """Work that can stop and go on, with what is done kept.
 
     Attributes:
@@ -55,7 +55,7 @@ class Problem:
         InputError: The deadline or the restart spans too many steps.
     """
 
-    job: Job
+    job: DeadlineJob
     model: SpotModel
 
     def __post_init__(self) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from engine.core.arrays import Floats, Ints
 from engine.core.budget import Budget
 from engine.core.errors import InputError
-from engine.core.result import Outcome, Result, conclude, require
+from engine.core.result import Result, UncheckedResult, conclude, require
 from engine.packing.joint import JointLoad, spread
 from engine.packing.methods import solve
 from engine.packing.placement import Placement
@@ -93,7 +93,7 @@ def pack_traces(
 
     def measured(placement: Placement, basis: Basis) -> TracePacking:
         plan = MeasuredPlan(problem, placement, load, by_peak=basis == "peak")
-        return TracePacking(conclude("auto", Outcome(plan), budget), basis, trials)
+        return TracePacking(conclude("auto", UncheckedResult(plan), budget), basis, trials)
 
     # On a tie, the earlier one wins: the waves have a proof, and packing by peak has the least risk.
     options = []

@@ -10,7 +10,7 @@ import numpy as np
 from engine.core.arrays import Ints
 from engine.core.budget import Budget, Listener
 from engine.core.errors import out_of_time
-from engine.core.result import Outcome, Result, conclude, pick_method
+from engine.core.result import Result, UncheckedResult, conclude, pick_method
 from engine.packing import heuristics
 from engine.packing.bounds import volume_bound
 from engine.packing.placement import Placement
@@ -54,8 +54,8 @@ def solve(
     searching = method in ("auto", "column-generation")
     late = placement.nodes > bound and budget.elapsed > (0.8 if searching else 1) * budget.seconds
     plan, solver = Plan(problem, placement), "HiGHS" if searching else ""
-    outcome = Outcome(plan, bound + problem.spare_nodes, solver, late, details={"iterations": iterations})
-    return conclude(method, outcome, budget)
+    unchecked = UncheckedResult(plan, bound + problem.spare_nodes, solver, late, details={"iterations": iterations})
+    return conclude(method, unchecked, budget)
 
 
 def pack(sizes: Sizes, tasks: Ints, method: str, budget: Budget, seed: int) -> tuple[Placement, int, list[Any]]:

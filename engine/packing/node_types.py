@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.core.budget import Budget
 from engine.core.errors import NoPlanError, check_number
-from engine.core.result import Outcome, Result, conclude
+from engine.core.result import Result, UncheckedResult, conclude
 from engine.core.text import plural
 from engine.packing.bounds import whole_task_bound
 from engine.packing.heuristics import best_heuristic
@@ -164,7 +164,7 @@ class _Contest:
                 return
             problem = candidate.problem
             plan = Plan(problem, best_heuristic(problem.sizes, problem.tasks, budget))
-            self._record(candidate, conclude(self.method, Outcome(plan, candidate.bound), self.budget))
+            self._record(candidate, conclude(self.method, UncheckedResult(plan, candidate.bound), self.budget))
 
     def _round(self, most: int, budget: Budget) -> None:
         """Share the time among the most promising. What a quick proof leaves over goes to the next."""

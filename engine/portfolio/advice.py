@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.budget import Budget
-from engine.core.result import Outcome
+from engine.core.result import UncheckedResult
 from engine.portfolio.auto import WARM_UPS, Search
 from engine.portfolio.future import Caution
 from engine.portfolio.plan import Plan
@@ -21,14 +21,14 @@ WORTH_A_PURCHASE = 0.05  # of the sum in force: expected growth below this waits
 DELAY_CHARGE = 0.01  # of what scarce cash saves, for each month of the first year that it waits
 
 
-def advise(problem: Problem, budget: Budget) -> Outcome[Plan]:
+def advise(problem: Problem, budget: Budget) -> UncheckedResult[Plan]:
     """The cautious plan, with a bound on every plan fixed today. Its gap is mostly the price of that caution."""
     cautious, trend = cautious_search(problem, budget.part(0.7)), _caution(problem).trend
     bought = _with_expected_growth(problem, cautious.best[:, : problem.months], trend[: problem.months])
     budget.report("Bounding the forecast's cost")
     bounding = Search(Relaxation.of(problem), budget, start=bought)
     bounding.descend(budget.part(0.4), stages=(0.03,), warm_ups=())
-    return Outcome(Plan(problem, bought), bounding.bound, timed_out=cautious.hurried)
+    return UncheckedResult(Plan(problem, bought), bounding.bound, timed_out=cautious.hurried)
 
 
 def cautious_search(problem: Problem, budget: Budget) -> Search:

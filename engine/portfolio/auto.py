@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.core.arrays import Flags, Floats
 from engine.core.budget import Budget
-from engine.core.result import Outcome, is_proven
+from engine.core.result import UncheckedResult, is_proven
 from engine.portfolio.bound import lower_bound
 from engine.portfolio.linear import merged_program
 from engine.portfolio.plan import Plan
@@ -27,13 +27,13 @@ CLOSE_ENOUGH = 2e-4  # rounding costs about as much
 LARGEST_PROGRAM, LARGEST_WHOLE_PROGRAM, TINY_PROGRAM = 40_000, 5_000, 100  # variables
 
 
-def search(problem: Problem, budget: Budget) -> Outcome[Plan]:
+def search(problem: Problem, budget: Budget) -> UncheckedResult[Plan]:
     """The cheapest plan found, with a bound on all plans."""
     run = Search(Relaxation.of(problem), budget)
     run.descend(budget.part(0.55))
     run.round(budget.part(0.5))
     run.solve_programs(budget.part(0.8))
-    return run.outcome()
+    return run.unchecked()
 
 
 class Search:
@@ -124,5 +124,5 @@ class Search:
                 self.offer(rounded(self.relaxation, bought, self.free, SOFTNESS[-1], 0.9, budget.part(0.3)))
             self.hurried |= bought is None
 
-    def outcome(self) -> Outcome[Plan]:
-        return Outcome(Plan(self.problem, self.best), self.bound, timed_out=self.hurried and not self.proven)
+    def unchecked(self) -> UncheckedResult[Plan]:
+        return UncheckedResult(Plan(self.problem, self.best), self.bound, timed_out=self.hurried and not self.proven)

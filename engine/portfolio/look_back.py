@@ -6,14 +6,14 @@ import numpy as np
 
 from engine.core.arrays import Flags, Floats
 from engine.core.budget import Budget
-from engine.core.result import Outcome
+from engine.core.result import UncheckedResult
 from engine.portfolio.auto import Search
 from engine.portfolio.plan import Plan
 from engine.portfolio.problem import Problem
 from engine.portfolio.relaxation import Relaxation
 
 
-def look_back(problem: Problem, budget: Budget) -> Outcome[Plan]:
+def look_back(problem: Problem, budget: Budget) -> UncheckedResult[Plan]:
     """Top up the commitments each month by the month before. It proves no bound.
 
     For a forecast, the last 30 days stand for every month. For known usage, month 1 has no month before it.
@@ -31,7 +31,7 @@ def look_back(problem: Problem, budget: Budget) -> Outcome[Plan]:
             bought[:, month] = top_up(problem, seen, sums, cash, budget.part(max(0.3, 1 / (problem.months - month))))
         last_sums = sums + bought[:, month]
         budget.report(f"Looking back from month {month + 1}")
-    return Outcome(Plan(problem, bought))
+    return UncheckedResult(Plan(problem, bought))
 
 
 def top_up(

@@ -8,11 +8,11 @@ from functools import cache
 import numpy as np
 
 from engine.core.budget import Budget, Listener
-from engine.core.result import Outcome, Result, conclude, pick_method
+from engine.core.result import Result, UncheckedResult, conclude, pick_method
 from engine.portfolio.plan import Plan
 from engine.portfolio.problem import Problem
 
-Method = Callable[[Problem, Budget], Outcome[Plan]]
+Method = Callable[[Problem, Budget], UncheckedResult[Plan]]
 
 
 def solve(
@@ -47,7 +47,7 @@ def _auto() -> Method:
     from engine.portfolio.advice import advise
     from engine.portfolio.auto import search
 
-    def auto(problem: Problem, budget: Budget) -> Outcome[Plan]:
+    def auto(problem: Problem, budget: Budget) -> UncheckedResult[Plan]:
         return search(problem, budget) if problem.usage.caution is None else advise(problem, budget)
 
     warm_up()
@@ -61,8 +61,8 @@ def _look_back() -> Method:
     return look_back
 
 
-def _buy_nothing(problem: Problem, _: Budget) -> Outcome[Plan]:
-    return Outcome(Plan.of(problem))
+def _buy_nothing(problem: Problem, _: Budget) -> UncheckedResult[Plan]:
+    return UncheckedResult(Plan.of(problem))
 
 
 @cache

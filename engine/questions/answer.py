@@ -75,7 +75,7 @@ class Answer:
 
 
 @dataclass(frozen=True)
-class Finding:
+class StudyAnswer:
     """What a further study of an answer found."""
 
     headline: str

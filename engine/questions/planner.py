@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import Any
 
 from engine.core.budget import Listener
-from engine.questions.answer import Answer, Finding
+from engine.questions.answer import Answer, StudyAnswer
 from engine.questions.settings import Setting, Values
 
 Data = Mapping[str, Any]
@@ -25,7 +25,7 @@ PACKAGES = {
 
 
 @dataclass(frozen=True)
-class Slot:
+class FileSlot:
     """A file to give. `kind` is its reader; pages that take the same kind share the file."""
 
     name: str
@@ -47,7 +47,7 @@ class Study:
 
     name: str
     help: str
-    run: Callable[[Answer, Data, Values, Listener | None], Finding]
+    run: Callable[[Answer, Data, Values, Listener | None], StudyAnswer]
     implied_by: str = ""  # a setting that only this study uses, so that giving its flag asks for the study
     saves: bool = False  # its flag takes a path, where its text is written, or else its table as CSV
 
@@ -63,7 +63,7 @@ class Planner:
     command: str
     title: str
     question: str
-    slots: tuple[Slot, ...]
+    slots: tuple[FileSlot, ...]
     settings: tuple[Setting, ...]
     answer: Callable[[Data, Values, Listener | None], Answer]
     load: Callable[[Values], object]
@@ -83,7 +83,9 @@ class Planner:
         answer = self.answer(data, settings, progress)
         return replace(answer, result=replace(answer.result, seconds=time.perf_counter() - started))
 
-    def study(self, name: str, answer: Answer, data: Data, values: Values, progress: Listener | None = None) -> Finding:
+    def study(
+        self, name: str, answer: Answer, data: Data, values: Values, progress: Listener | None = None
+    ) -> StudyAnswer:
         study = next(study for study in self.studies if study.name == name)
         return study.run(answer, data, self.cleaned(values), progress)
 

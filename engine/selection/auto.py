@@ -7,7 +7,7 @@ import numpy as np
 from engine.core.arrays import Flags, Ints
 from engine.core.budget import Budget
 from engine.core.errors import NoPlanError, out_of_time
-from engine.core.result import Outcome, is_proven
+from engine.core.result import UncheckedResult, is_proven
 from engine.selection.annealing import Annealer
 from engine.selection.branching import branch_shared, branch_whole
 from engine.selection.plan import Plan, plan_from
@@ -21,13 +21,13 @@ LEAST_RELAXING = 0.15  # seconds; without the relaxation there is no useful plan
 ALL_NODES = 2**31 - 1
 
 
-def solve_auto(problem: Problem, budget: Budget, seed: int) -> Outcome[Plan]:
+def solve_auto(problem: Problem, budget: Budget, seed: int) -> UncheckedResult[Plan]:
     search = _Search(problem, budget, seed)
     search.anneal(patience=1, share=0.2)
     search.branch(nodes=30, share=0.2)  # settles most real catalogs
     search.anneal(patience=35 if problem.demand.whole_machines else 4, share=0.75)
     search.branch(nodes=ALL_NODES, share=0.9)
-    return Outcome(search.plan, search.bound, "HiGHS", timed_out=not search.proven)
+    return UncheckedResult(search.plan, search.bound, "HiGHS", timed_out=not search.proven)
 
 
 class _Search:

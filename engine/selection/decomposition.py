@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.core.arrays import Floats, Ints
 from engine.core.budget import Budget
-from engine.core.result import Outcome
+from engine.core.result import UncheckedResult
 from engine.selection.break_even import best_of_each_plan
 from engine.selection.cover import cheapest_cover
 from engine.selection.market import Market
@@ -40,7 +40,7 @@ class Band:
     contracts: dict[int, list[Slice]] = field(default_factory=lambda: defaultdict(list))
 
 
-def solve_decomposition(problem: Problem, budget: Budget, seed: int) -> Outcome[Plan]:
+def solve_decomposition(problem: Problem, budget: Budget, seed: int) -> UncheckedResult[Plan]:
     """Algorithm 2."""
     problem.require_paper_terms("decomposition")
     market = undominated(problem.market)
@@ -52,7 +52,7 @@ def solve_decomposition(problem: Problem, budget: Budget, seed: int) -> Outcome[
             _cover_contract(market, band.term, start, slices, purchases, planned)
     # Lines 12 to 15: what is left is covered on demand, month by month.
     plan = plan_from(problem, market, purchases)
-    return Outcome(plan, relax(market, budget.part(0.9)).prices.bound, details={"bands": bands})
+    return UncheckedResult(plan, relax(market, budget.part(0.9)).prices.bound, details={"bands": bands})
 
 
 def decompose(problem: Problem) -> list[Band]:

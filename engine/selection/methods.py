@@ -8,11 +8,11 @@ from functools import partial
 import numpy as np
 
 from engine.core.budget import Budget, Listener
-from engine.core.result import Outcome, Result, conclude, pick_method
+from engine.core.result import Result, UncheckedResult, conclude, pick_method
 from engine.selection.plan import Plan
 from engine.selection.problem import Problem
 
-Method = Callable[[Problem, Budget, int], Outcome[Plan]]
+Method = Callable[[Problem, Budget, int], UncheckedResult[Plan]]
 
 
 def _auto(_solver: str) -> Method:
@@ -54,5 +54,5 @@ def solve(
     problem.require_enough_supply()
     if not problem.market.demand.peaks.any():
         nothing = np.zeros(problem.market.price.shape, np.int64)
-        return conclude(method, Outcome(Plan(problem, nothing, nothing.astype(float)), 0.0), budget)
+        return conclude(method, UncheckedResult(Plan(problem, nothing, nothing.astype(float)), 0.0), budget)
     return conclude(method, run(problem, budget, seed), budget)

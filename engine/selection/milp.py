@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 
 from engine.core.arrays import Floats, Ints
 from engine.core.budget import Budget
-from engine.core.result import Outcome
+from engine.core.result import UncheckedResult
 from engine.core.solvers.pyomo_runner import USUAL_VARIABLES, VARIABLES_PER_SECOND, require_buildable, solve_model
 from engine.selection.market import Market
 from engine.selection.plan import Plan, plan_from
@@ -19,7 +19,9 @@ from engine.selection.pruning import undominated
 FEWEST_BANDS = 4
 
 
-def solve_milp(problem: Problem, budget: Budget, seed: int, solver: str = "auto", name: str = "milp") -> Outcome[Plan]:
+def solve_milp(
+    problem: Problem, budget: Budget, seed: int, solver: str = "auto", name: str = "milp"
+) -> UncheckedResult[Plan]:
     market, notes = problem.market, []
     room = int(min(max(USUAL_VARIABLES, 0.1 * budget.seconds * VARIABLES_PER_SECOND), 100_000))
     distinct = max(len(np.unique(values)) for values in market.demand.readings)
@@ -44,7 +46,7 @@ def solve_milp(problem: Problem, budget: Budget, seed: int, solver: str = "auto"
         for (j, t, _), variable in model.running.items():
             running[j, t] = variable.value or 0
     plan = plan_from(problem, market, _purchases_of(model, market), running)
-    return Outcome(plan, run.lower_bound, run.solver, run.timed_out, tuple(notes))
+    return UncheckedResult(plan, run.lower_bound, run.solver, run.timed_out, tuple(notes))
 
 
 def _purchases_of(model: Any, market: Market) -> Ints:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from engine.core.arrays import Floats
 from engine.core.budget import Budget, Listener
 from engine.core.errors import InputError, NoPlanError, check_number
-from engine.core.result import Outcome, Result, conclude, is_proven, pick_method
+from engine.core.result import Result, UncheckedResult, conclude, is_proven, pick_method
 from engine.core.solvers.failure import SolverError
 from engine.spot.dynamic import best_policy, cheapest_schedule
 from engine.spot.policy import Policy
@@ -62,8 +62,8 @@ def solve(
         return conclude(method, _on_history(problem, prices, method, budget, seed, solver), budget)
     rents = _known_rents(problem, prices.on_demand if isinstance(prices, SpotMarket) else prices)
     known = _milp if method == "milp" else _deterministic
-    outcome: Outcome[Any] = known(problem, Tree.path(rents), budget, seed, solver)
-    return conclude(method, outcome, budget)
+    unchecked: UncheckedResult[Any] = known(problem, Tree.path(rents), budget, seed, solver)
+    return conclude(method, unchecked, budget)
 
 
 def _known_rents(problem: Problem, prices: ArrayLike) -> Floats:
@@ -75,16 +75,16 @@ def _known_rents(problem: Problem, prices: ArrayLike) -> Floats:
     return np.full(problem.hours, rents)
 
 
-def _milp(problem: Problem, tree: Tree, budget: Budget, seed: int, solver: str) -> Outcome[TreePlan]:
+def _milp(problem: Problem, tree: Tree, budget: Budget, seed: int, solver: str) -> UncheckedResult[TreePlan]:
     from engine.spot.milp import solve_tree
 
     return solve_tree(problem, tree, budget, seed, solver)
 
 
-def _deterministic(problem: Problem, path: Tree, budget: Budget, seed: int, solver: str) -> Outcome[TreePlan]:
+def _deterministic(problem: Problem, path: Tree, budget: Budget, seed: int, solver: str) -> UncheckedResult[TreePlan]:
     """The dynamic program. Where it had to round for a capacity, the MILP gets the remaining time."""
     produced, bound = cheapest_schedule(problem, path.rent)
-    rounded = Outcome(TreePlan(problem, path, produced), bound)
+    rounded = UncheckedResult(TreePlan(problem, path, produced), bound)
     if is_proven(rounded.plan.objective, bound):
         return rounded
     try:
@@ -99,7 +99,7 @@ def _deterministic(problem: Problem, path: Tree, budget: Budget, seed: int, solv
 
 def _on_history(
     problem: Problem, market: SpotMarket, method: str, budget: Budget, seed: int, solver: str
-) -> Outcome[Any]:
+) -> UncheckedResult[Any]:
     forecast = None
     if method == "predictive" or market.bid_rule == "forecast":
         from engine.spot import sarima
@@ -113,7 +113,7 @@ def _on_history(
         assert forecast is not None
         path = replace(Tree.path(market.rent(forecast, bids)), price=forecast)
         note = "This cost holds only if the forecast comes true, so no bound is claimed."
-        return Outcome(
+        return UncheckedResult(
             TreePlan(problem, path, cheapest_schedule(problem, path.rent)[0]), notes=(note,), details={"bids": bids}
         )
     if method == "tree":
@@ -124,12 +124,12 @@ def _on_history(
         notes.append(
             f"For the capacity limit, amounts are rounded up to steps of {policy.levels[1]:.3g} GB. The gap covers it."
         )
-    return Outcome(policy, bound, notes=tuple(notes), details={"bids": bids})
+    return UncheckedResult(policy, bound, notes=tuple(notes), details={"bids": bids})
 
 
 def _on_tree(
     problem: Problem, market: SpotMarket, bids: Floats, budget: Budget, seed: int, solver: str
-) -> Outcome[TreePlan]:
+) -> UncheckedResult[TreePlan]:
     def nodes(branches: int) -> int:
         return sum(branches**hour for hour in range(1, min(problem.hours, 40) + 1))
 

@@ -9,13 +9,13 @@ import pyomo.environ as pyo
 
 from engine.core.arrays import Flags, Floats
 from engine.core.budget import Budget
-from engine.core.result import Outcome
+from engine.core.result import UncheckedResult
 from engine.core.solvers.pyomo_runner import solve_model
 from engine.spot.problem import Problem
 from engine.spot.tree import Tree, TreePlan
 
 
-def solve_tree(problem: Problem, tree: Tree, budget: Budget, seed: int, solver: str) -> Outcome[TreePlan]:
+def solve_tree(problem: Problem, tree: Tree, budget: Budget, seed: int, solver: str) -> UncheckedResult[TreePlan]:
     model = pyo.ConcreteModel()
     model.nodes = pyo.Set(initialize=range(len(tree.hour)))
     model.produced = pyo.Var(model.nodes, domain=pyo.NonNegativeReals)  # α
@@ -27,7 +27,7 @@ def solve_tree(problem: Problem, tree: Tree, budget: Budget, seed: int, solver: 
     run = solve_model(model, budget, solver, seed, "milp" if tree.is_path else "tree")
     rented = np.array([(variable.value or 0) > 0.5 for variable in model.rented.values()])
     plan = TreePlan(problem, tree, _latest_production(problem, tree, rented))
-    return Outcome(plan, run.lower_bound, run.solver, run.timed_out)
+    return UncheckedResult(plan, run.lower_bound, run.solver, run.timed_out)
 
 
 def _minimise_cost(model: Any, problem: Problem, tree: Tree) -> None:

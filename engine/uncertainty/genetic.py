@@ -15,7 +15,7 @@ from pymoo.core.termination import NoTermination
 from engine import selection
 from engine.core.arrays import Array, Floats, Ints
 from engine.core.budget import Budget
-from engine.core.result import Outcome
+from engine.core.result import UncheckedResult
 from engine.selection.market import Market
 from engine.selection.plan import plan_from
 from engine.selection.pruning import undominated, useful_starts
@@ -27,13 +27,13 @@ PATIENCE = 250
 
 def solve_genetic(
     problem: selection.Problem, budget: Budget, seed: int, average: selection.Demand
-) -> Outcome[selection.Plan]:
+) -> UncheckedResult[selection.Plan]:
     """It gets the same time and the same pruned offers as the other methods. Scenarios only pick the winner."""
     problem.require_paper_terms("genetic")
     market = undominated(problem.market)
     genes = _Genes(market, average.above(problem.held_capacity), np.random.default_rng(seed))
     if not genes.n_var:
-        return Outcome(plan_from(problem, market, np.zeros(market.price.shape, np.int64)))
+        return UncheckedResult(plan_from(problem, market, np.zeros(market.price.shape, np.int64)))
     algorithm = NSGA2(
         POPULATION, genes.founders(), crossover=_SwapOffers(), mutation=_Trade(), eliminate_duplicates=False
     )
@@ -48,7 +48,7 @@ def solve_genetic(
     finalists = genes.decode(np.unique(algorithm.pop.get("X"), axis=0))
     winner = min(finalists, key=market.shared_cost)
     details = {"generations": generations}
-    return Outcome(plan_from(problem, market, winner), None, "pymoo", stalled < PATIENCE, details=details)
+    return UncheckedResult(plan_from(problem, market, winner), None, "pymoo", stalled < PATIENCE, details=details)
 
 
 class _Genes(PymooProblem):

@@ -9,7 +9,7 @@ import numpy as np
 from engine import selection
 from engine.core.arrays import Floats
 from engine.core.budget import Budget
-from engine.core.result import Outcome, is_proven, relative_gap
+from engine.core.result import UncheckedResult, is_proven, relative_gap
 from engine.core.solvers.highs import MIP_GAP, Model
 from engine.selection.lagrangian import value_at
 from engine.selection.market import Market
@@ -27,7 +27,7 @@ class Iteration:
 
 def solve_l_shaped(
     problem: selection.Problem, budget: Budget, seed: int, single_cut: bool = False
-) -> Outcome[selection.Plan]:
+) -> UncheckedResult[selection.Plan]:
     """The master first has fractional purchases, since those cuts are cheap and stay valid, and then whole ones.
 
     The paper adds one cut an iteration (`single_cut`). One for each month converges far sooner.
@@ -55,7 +55,7 @@ def solve_l_shaped(
         budget.report(f"Iteration {len(history)}", best.objective, bound)
         if not solution.finished:
             break
-    return Outcome(best, bound, "HiGHS", not is_proven(best.objective, bound), details={"iterations": history})
+    return UncheckedResult(best, bound, "HiGHS", not is_proven(best.objective, bound), details={"iterations": history})
 
 
 class _Master:

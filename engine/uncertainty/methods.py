@@ -7,7 +7,7 @@ from functools import partial
 
 from engine import selection
 from engine.core.budget import Budget, Listener
-from engine.core.result import Outcome, Result, conclude, pick_method
+from engine.core.result import Result, UncheckedResult, conclude, pick_method
 from engine.selection.methods import METHODS as SELECTION_METHODS
 from engine.uncertainty.plan import Plan
 from engine.uncertainty.problem import Problem
@@ -16,7 +16,7 @@ from engine.uncertainty.risk import minimise
 METHODS = {"auto": "Auto", "extensive": "Extensive form", "l-shaped": "L-shaped", "genetic": "Genetic (NSGA-II)"}
 
 
-def load(method: str, solver: str = "auto", single_cut: bool = False) -> Callable[..., Outcome[selection.Plan]]:
+def load(method: str, solver: str = "auto", single_cut: bool = False) -> Callable[..., UncheckedResult[selection.Plan]]:
     """The method for a pooled problem, with its libraries loaded."""
     pick_method(METHODS, method)
     if method == "auto":
@@ -48,6 +48,6 @@ def solve(
     run = load(method, solver, single_cut)
     budget = Budget(time_limit, progress)
     if not problem.at_peak.market.demand.peaks.any():
-        return conclude(method, Outcome(Plan.of(problem), 0.0), budget)
+        return conclude(method, UncheckedResult(Plan.of(problem), 0.0), budget)
     extra = {"average": problem.scenarios.average().pooled()} if method == "genetic" else {}
     return conclude(method, minimise(problem, partial(run, seed=seed, **extra), budget), budget)

@@ -13,15 +13,15 @@ import numpy as np
 
 from engine import selection
 from engine.core.budget import Budget
-from engine.core.result import Outcome, is_proven
+from engine.core.result import UncheckedResult, is_proven
 from engine.uncertainty.plan import Plan, tail_weights
 from engine.uncertainty.problem import Problem
 
 MOST_ROUNDS = 8
-PooledMethod = Callable[[selection.Problem, Budget], Outcome[selection.Plan]]
+PooledMethod = Callable[[selection.Problem, Budget], UncheckedResult[selection.Plan]]
 
 
-def minimise(problem: Problem, method: PooledMethod, budget: Budget) -> Outcome[Plan]:
+def minimise(problem: Problem, method: PooledMethod, budget: Budget) -> UncheckedResult[Plan]:
     if not problem.risk_aversion or len(problem.scenarios) == 1:
         return _lifted(problem, method(problem.pooled, budget))
     weight, outcomes = problem.risk_aversion, []
@@ -29,7 +29,7 @@ def minimise(problem: Problem, method: PooledMethod, budget: Budget) -> Outcome[
     for finished in range(MOST_ROUNDS):
         mixed = problem.weighted((1 - weight) / len(tail) + weight * tail)
         outcomes.append(_lifted(problem, method(mixed, budget.part(0.45))))
-        best = min(outcomes, key=lambda outcome: outcome.plan.objective)
+        best = min(outcomes, key=lambda unchecked: unchecked.plan.objective)
         bound = max((o.lower_bound for o in outcomes if o.lower_bound is not None), default=None)
         budget.report("Weighing the worst scenarios", best.plan.objective, bound)
         worst = tail_weights(outcomes[-1].plan.costs)
@@ -40,6 +40,8 @@ def minimise(problem: Problem, method: PooledMethod, budget: Budget) -> Outcome[
     return replace(best, lower_bound=bound, timed_out=best.timed_out or late)
 
 
-def _lifted(problem: Problem, outcome: Outcome[selection.Plan]) -> Outcome[Plan]:
-    plan = Plan.of(problem, outcome.plan.bought)
-    return Outcome(plan, outcome.lower_bound, outcome.solver, outcome.timed_out, outcome.notes, outcome.details)
+def _lifted(problem: Problem, unchecked: UncheckedResult[selection.Plan]) -> UncheckedResult[Plan]:
+    plan = Plan.of(problem, unchecked.plan.bought)
+    return UncheckedResult(
+        plan, unchecked.lower_bound, unchecked.solver, unchecked.timed_out, unchecked.notes, unchecked.details
+    )

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from engine import NoPlanError
 from engine.core.budget import Budget
-from engine.deadline import Availability, Job, Problem, SpotModel, dynamic, replay, solve
+from engine.deadline import Availability, DeadlineJob, Problem, SpotModel, dynamic, replay, solve
 from engine.deadline.backtest import backtest
 from engine.deadline.running import simulate
 
@@ -18,7 +18,7 @@ FLAGS = st.lists(st.booleans(), min_size=1, max_size=40)
 @st.composite
 def tiny_problems(draw):
     work, restart, spare = draw(st.integers(1, 45)), draw(st.integers(0, 25)), draw(st.integers(0, 45))
-    job = Job(work / 60, (work + restart + spare) / 60, restart, draw(st.sampled_from([0, 1, 4])), 3)
+    job = DeadlineJob(work / 60, (work + restart + spare) / 60, restart, draw(st.sampled_from([0, 1, 4])), 3)
     return Problem(job, SpotModel.fit(Availability(draw(FLAGS))))
 
 
@@ -89,13 +89,13 @@ def test_every_policy_is_on_time_and_under_its_most_whatever_spot_does(method, p
 
 
 def test_simulated_cost_agrees_with_expected_cost():
-    policy = solve(Problem(Job(10, 14, 12, 1, 3, machines=4), SpotModel.assume(0.6, 2))).plan
+    policy = solve(Problem(DeadlineJob(10, 14, 12, 1, 3, machines=4), SpotModel.assume(0.6, 2))).plan
     costs = simulate(policy, runs=8000).costs
     assert costs.mean() == pytest.approx(policy.objective, abs=3 * costs.std() / 8000**0.5)
 
 
 def test_a_coarse_grid_costs_little_more_and_claims_no_proof(monkeypatch):
-    problem = Problem(Job(24, 40, 12, 1, 3), SpotModel.assume(0.5, 2))
+    problem = Problem(DeadlineJob(24, 40, 12, 1, 3), SpotModel.assume(0.5, 2))
     exact = solve(problem)
     monkeypatch.setattr(dynamic, "MOST_UPDATES", 1.5e5)
     monkeypatch.setattr(dynamic, "MOST_STORED", 5e4)
@@ -105,7 +105,7 @@ def test_a_coarse_grid_costs_little_more_and_claims_no_proof(monkeypatch):
 
 
 def test_a_coarse_grid_does_not_gain_by_waiting(monkeypatch):
-    problem = Problem(Job(4, 100, 12, 1, 3), SpotModel.assume(0.5, 2))
+    problem = Problem(DeadlineJob(4, 100, 12, 1, 3), SpotModel.assume(0.5, 2))
     exact = dynamic.best_table(problem).expected
     monkeypatch.setattr(dynamic, "MOST_UPDATES", 2e5)
     coarse = dynamic.best_table(problem)
@@ -121,23 +121,25 @@ def test_assumed_availability_has_the_share_and_lifetime_given():
 
 
 def test_greedy_waits_to_the_last_while_uniform_progress_keeps_up():
-    problem, none = Problem(Job(2, 4, 0, 1, 3), SpotModel.assume(0.5, 1)), Availability([False] * 24)
+    problem, none = Problem(DeadlineJob(2, 4, 0, 1, 3), SpotModel.assume(0.5, 1)), Availability([False] * 24)
     assert replay(solve(problem, "greedy").plan, none).choices() == ["idle"] * 12 + ["on-demand"] * 12
     assert replay(solve(problem, "uniform-progress").plan, none).choices()[:2] == ["idle", "on-demand"]
 
 
 def test_with_time_to_spare_the_job_still_starts_on_spot_at_once():
-    policy = solve(Problem(Job(2, 200, 5, 1, 3), SpotModel.assume(0.7, 4))).plan
+    policy = solve(Problem(DeadlineJob(2, 200, 5, 1, 3), SpotModel.assume(0.7, 4))).plan
     assert policy.decide(0, 2, available=True) == "spot"
 
 
 def test_a_deadline_that_cannot_be_met_says_by_how_much():
     with pytest.raises(NoPlanError, match="by 42 minutes"):
-        Problem(Job(10, 9.5, 12, 1, 3), SpotModel.assume(0.5, 1))
+        Problem(DeadlineJob(10, 9.5, 12, 1, 3), SpotModel.assume(0.5, 1))
 
 
 def test_no_policy_beats_hindsight_in_a_backtest():
     spells = np.random.default_rng(0).geometric(0.15, 120)
-    rows = backtest(Job(4, 6, 12, 1, 3), Availability(np.repeat(np.arange(120) % 2, spells)), Budget(60), windows=8)
+    rows = backtest(
+        DeadlineJob(4, 6, 12, 1, 3), Availability(np.repeat(np.arange(120) % 2, spells)), Budget(60), windows=8
+    )
     assert len(rows) == 8
     assert (rows["hindsight"] <= rows[METHODS].min(axis=1) + 1e-9).all()

@@ -40,10 +40,10 @@ def answer_of(request):
     return request.planner.run(request.data, request.values)
 
 
-def portfolio_shelf(space, kind):
-    return space.shelf(next(slot for slot in planner_for("portfolio").slots if slot.kind == kind))
+def portfolio_file_choices(space, kind):
+    return space.file_choices(next(slot for slot in planner_for("portfolio").slots if slot.kind == kind))
 
 
 def give_file(space, kind, text, **details):
     sources = (Source(f"{kind}.csv", text.encode()),)
-    portfolio_shelf(space, kind).add(Entry(kind, f"Your file: {kind}.csv", sources, **details))
+    portfolio_file_choices(space, kind).add(Entry(kind, f"Your file: {kind}.csv", sources, **details))

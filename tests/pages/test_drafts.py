@@ -6,7 +6,7 @@ from tests.inputs.test_offers import EXPORT
 from ui.saving.project import entry_from, entry_json
 from ui.state.drafts import apply_draft, editable, is_unapplied
 from ui.state.samples import SAMPLES
-from ui.state.workspace import Entry, Shelf
+from ui.state.workspace import Entry, FileChoices
 
 
 def edited(kind, text, change=lambda rows: rows):
@@ -15,16 +15,16 @@ def edited(kind, text, change=lambda rows: rows):
 
 
 def applied(entry, change=lambda rows: rows):
-    shelf = Shelf({entry.label: entry}, entry.label)
+    file_choices = FileChoices({entry.label: entry}, entry.label)
     entry.draft = change(editable(entry.read()))
-    apply_draft(shelf, entry)
-    assert not is_unapplied(shelf.entry)
-    return shelf.entry
+    apply_draft(file_choices, entry)
+    assert not is_unapplied(file_choices.entry)
+    return file_choices.entry
 
 
 @pytest.mark.parametrize("kind", [kind for kind, samples in SAMPLES.items() if samples and kind != "usage"])
 def test_applying_no_change_keeps_every_sample_as_it_is(kind):
-    for entry in Shelf.of_samples(kind).entries.values():
+    for entry in FileChoices.of_samples(kind).entries.values():
         before, after = entry.read(), applied(entry).read()
         assert len(before.table), before.error
         pd.testing.assert_frame_equal(after.table, before.table)

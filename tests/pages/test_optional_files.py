@@ -7,7 +7,7 @@ import pytest
 from engine.core.errors import InputError
 from engine.inputs.tables.source import Source
 from engine.questions.planner import planner_for
-from tests.pages.builders import RATES, SAVED, STEADY_USAGE, answer_of, give_file, portfolio_shelf, request_of
+from tests.pages.builders import RATES, SAVED, STEADY_USAGE, answer_of, give_file, portfolio_file_choices, request_of
 from ui.saving.link import link_token, read_link
 from ui.saving.project import open_project, project_bytes
 from ui.state.workspace import Workspace
@@ -33,7 +33,7 @@ def test_the_project_of_version_2_opens_whole():
     machine_months = 12 * 5 * 0.6 + 6 * 5
     assert answer_of(request_of(space, PORTFOLIO)).result.objective == pytest.approx(730 * machine_months, rel=2e-3)
     assert files_in_use(space) == {"usage", "rates"}
-    assert list(portfolio_shelf(space, "commitments").entries) == ["Your file: commitments.csv"]
+    assert list(portfolio_file_choices(space, "commitments").entries) == ["Your file: commitments.csv"]
     assert space.pins["portfolio"][0].figures[0].unit == "money"
 
 
@@ -42,7 +42,7 @@ def test_a_link_without_rates_takes_the_receivers_out_of_use():
     give_file(receiver, "rates", RATES)
     read_link(PORTFOLIO, token).apply(PORTFOLIO, receiver)
     assert files_in_use(receiver) == {"usage"}
-    assert len(portfolio_shelf(receiver, "rates").entries) == 1
+    assert len(portfolio_file_choices(receiver, "rates").entries) == 1
 
 
 def test_a_link_carries_rates_and_what_ifs():

@@ -67,7 +67,7 @@ def test_the_page_opens_on_a_catalog_in_dollars_and_without_a_cluster():
 
 def test_methods_are_compared_on_the_node_that_the_catalog_gave():
     space = Workspace()
-    space.shelf(CLUSTER).active = SAMPLE_CLUSTER
+    space.file_choices(CLUSTER).active = SAMPLE_CLUSTER
     request = request_of(space, PACK).changed(source="requests", time_limit=0.5)
     request = replace(request, entries=space.entries_for(PACK, request.values))
     answer = answer_of(request)
@@ -84,7 +84,7 @@ def test_a_released_link_gives_the_result_that_its_sender_saw():
 
 def test_a_released_link_keeps_its_traces_and_its_node_size():
     space = Workspace()
-    space.shelf(CLUSTER).active = SAMPLE_CLUSTER
+    space.file_choices(CLUSTER).active = SAMPLE_CLUSTER
     read_link(PACK, (SAVED / "link_pack_traces_v1.txt").read_text().strip()).apply(PACK, space)
     request = request_of(space, PACK)
     assert [entry.sources[0].name for entry in request.entries.values()] == ["synthetic_traces.csv.gz"]

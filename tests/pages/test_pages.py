@@ -63,7 +63,9 @@ def test_one_providers_discount_does_not_pass_to_another():
 
 def test_opening_a_project_drops_the_editors_old_rows():
     app = open_page("select")
-    app.session_state["workspace"].shelf(planner_for("select").slots[0]).entry.draft = pd.DataFrame({"offer": ["old"]})
+    app.session_state["workspace"].file_choices(planner_for("select").slots[0]).entry.draft = pd.DataFrame(
+        {"offer": ["old"]}
+    )
     app.session_state["tab:select"] = "Edit inputs"
     app.run()
     assert app.session_state["rows:offers"]["offer"].tolist() == ["old"]

@@ -11,9 +11,9 @@ from engine.core.errors import InputError
 from engine.inputs.tables.source import Source
 from engine.questions.planner import PACKAGES, planner_for
 from tests.pages.builders import SAVED, answer_of, request_of
+from ui.saving.contents import ExportContents
 from ui.saving.link import link_token, read_link
 from ui.saving.project import open_project, project_bytes
-from ui.saving.record import Record
 from ui.saving.report import report_html
 from ui.saving.workbook import workbook_bytes
 from ui.state.pins import Pin, changed_figures
@@ -50,8 +50,8 @@ def test_every_page_saves_links_and_exports(command):
     space, planner = Workspace(), planner_for(command)
     request = request_of(space, planner).changed(time_limit=0.5)
     answer = answer_of(request)
-    record = Record(planner.title, answer, ["A caveat about a file."], request.assumptions)
-    space.pins[command] = [Pin.of("Pin 1", record)]
+    contents = ExportContents(planner.title, answer, ["A caveat about a file."], request.assumptions)
+    space.pins[command] = [Pin.of("Pin 1", contents)]
     saved = project_bytes(space)
     assert json.loads(project_bytes(open_project(Source("p.json", saved)))) == json.loads(saved)
     assert b"A caveat about a file." in saved
@@ -60,9 +60,9 @@ def test_every_page_saves_links_and_exports(command):
     read_link(planner, link_token(request, answer.headline)).apply(planner, other)
     assert request_of(other, planner).key == request.key
 
-    book = pd.read_excel(io.BytesIO(workbook_bytes(record)), None, engine="calamine")
+    book = pd.read_excel(io.BytesIO(workbook_bytes(contents)), None, engine="calamine")
     assert [len(rows) for rows in book.values()][1:-1] == [len(sheet.rows) for sheet in answer.sheets.values()]
-    assert all(figure.text in report_html(record, []) for figure in answer.figures)
+    assert all(figure.text in report_html(contents, []) for figure in answer.figures)
 
 
 def test_large_files_stay_out_of_links():
@@ -102,7 +102,7 @@ def test_only_like_sums_get_a_change(change):
         space = Workspace()
         space.restore(SELECT, {"time_limit": 0.2, **values})
         request = request_of(space, SELECT)
-        return Pin.of("", Record("", answer_of(request), [], request.assumptions))
+        return Pin.of("", ExportContents("", answer_of(request), [], request.assumptions))
 
     shown = changed_figures(pin_of(), pin_of(**change)).rows["Change"][0]
     assert (shown == "not comparable") == ("discount" not in change)

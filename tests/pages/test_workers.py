@@ -11,7 +11,7 @@ from tests.pages.builders import request_of
 from tests.test_sweep import wait_until
 from ui.state.memo import Memo
 from ui.state.workspace import Workspace
-from ui.workers.pool import DIED, OVERRAN, Job, UnfinishedError, WorkerPool
+from ui.workers.pool import DIED, OVERRAN, UnfinishedError, WorkerJob, WorkerPool
 
 LONG = {"method": "milp", "time_limit": 200.0, "processors": [], "min_memory": 0.0, "no_burstable": False}
 
@@ -28,7 +28,7 @@ def pool(tmp_path, monkeypatch):
 def submit(pool, key, seconds=100, kept=None, **values):
     request = request_of(Workspace(), planner_for("select")).changed(**values)
     work = partial(answer_question, "select", request.data, request.values)
-    return pool.submit(key, Job(work, seconds, lambda reply, _: kept is not None and kept.append(reply)), "me")
+    return pool.submit(key, WorkerJob(work, seconds, lambda reply, _: kept is not None and kept.append(reply)), "me")
 
 
 def follow(job, until=None):

@@ -39,5 +39,5 @@ def test_all_on_demand_has_no_cost_if_it_cannot_meet_the_demand():
 
 def test_forecasting_is_capped_by_the_upper_end(monkeypatch):
     monkeypatch.setattr(studies, "information_worth", lambda *_: (Worth(500, 400, 900), 2))
-    finding = studies.perfect_information(answer(100), {}, {"time_limit": 1, "seed": 0}, None)
-    assert finding.headline.endswith(f"no more than {money(900, 'USD')}.")
+    studied = studies.perfect_information(answer(100), {}, {"time_limit": 1, "seed": 0}, None)
+    assert studied.headline.endswith(f"no more than {money(900, 'USD')}.")

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from engine.core.arrays import Flags, Floats
 from engine.core.text import money
-from engine.deadline import Job
+from engine.deadline import DeadlineJob
 from engine.deadline.problem import IDLE, ON_DEMAND, SPOT
 from engine.questions.answer import Answer
 from engine.questions.deadline.analysis import DeadlineAnalysis, PolicyMap, RunProgress
@@ -35,7 +35,7 @@ def no_spot_run_chart(answer: Answer) -> go.Figure:
 
 
 def _progress_chart(answer: Answer, run: RunProgress, title: str) -> go.Figure:
-    job: Job = answer.analysis.job
+    job: DeadlineJob = answer.analysis.job
     figure = canvas(f"{title}: {money(run.cost, answer.currency)}", TIME_AXIS, "Hours of work done")
     for choice, colour in COLOURS.items():
         x, y = _segments(run.hours, run.work_done, run.choices == choice)
@@ -64,7 +64,7 @@ def _segments(x: Floats, y: Floats, shown: Flags) -> tuple[Floats, Floats]:
     return line[:, 0], line[:, 1]
 
 
-def _add_latest_switch(figure: go.Figure, job: Job, heights: list[float]) -> None:
+def _add_latest_switch(figure: go.Figure, job: DeadlineJob, heights: list[float]) -> None:
     """The line past which a new on-demand machine would be late. `heights` are for no work done, and for all."""
     last = job.deadline_hours - job.restart_minutes / 60
     line = {"color": RED, "width": 1.5, "dash": "dot"}
@@ -72,7 +72,7 @@ def _add_latest_switch(figure: go.Figure, job: Job, heights: list[float]) -> Non
     figure.add_scatter(x=hours, y=heights, mode="lines", name="Latest switch", line=line, hoverinfo="skip")
 
 
-def policy_chart(policy: PolicyMap, job: Job) -> go.Figure:
+def policy_chart(policy: PolicyMap, job: DeadlineJob) -> go.Figure:
     figure = canvas(policy.title, TIME_AXIS, "Hours of work left", height=320, showlegend=True)
     for choice, colour in COLOURS.items():
         cells = policy.choices == choice
@@ -121,7 +121,7 @@ def costs_chart(answer: Answer) -> go.Figure:
     return figure.update_xaxes(money_axis(answer.currency)).update_yaxes(tickformat=".0%", range=[0, top])
 
 
-def saving_chart(rows: pd.DataFrame, job: Job) -> go.Figure:
+def saving_chart(rows: pd.DataFrame, job: DeadlineJob) -> go.Figure:
     hours, saving = rows["Deadline (hours)"], rows["Saving"]
     figure = canvas("What more time is worth", "Deadline (hours from now)", "Expected saving", height=340)
     figure.add_scatter(x=hours, y=saving, mode="lines+markers", name="Other deadlines", line_color=BLUE)

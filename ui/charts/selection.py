@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.questions.answer import Answer, Finding
+from engine.questions.answer import Answer, StudyAnswer
 from engine.questions.selection.report import amount
 from engine.selection import Demand, Plan
 from engine.selection.accounts import Accounts
@@ -146,8 +146,8 @@ def bands_chart(answer: Answer) -> go.Figure:
     return figure
 
 
-def backtest_chart(finding: Finding, currency: str) -> go.Figure:
+def backtest_chart(studied: StudyAnswer, currency: str) -> go.Figure:
     figure = canvas("Each month's bill", y="Cost, with upfront sums spread over their term", hovermode="x unified")
-    for (name, bills), colour in zip(finding.analysis.items(), (ORANGE, PURPLE, BLUE, GREY), strict=True):
+    for (name, bills), colour in zip(studied.analysis.items(), (ORANGE, PURPLE, BLUE, GREY), strict=True):
         figure.add_scatter(x=bills.index, y=bills, name=name, mode="lines", line_color=colour)
     return figure.update_yaxes(rangemode="tozero", **money_axis(currency, 0)).update_xaxes(nticks=12)

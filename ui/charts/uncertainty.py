@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.questions.answer import Answer, Finding
+from engine.questions.answer import Answer, StudyAnswer
 from engine.questions.uncertainty.report import AVERAGE, ON_DEMAND, OURS, Outlook
 from engine.uncertainty.l_shaped import Iteration
 from engine.uncertainty.plan import Plan
@@ -73,8 +73,8 @@ def bounds_chart(answer: Answer) -> go.Figure:
     return figure.update_yaxes(**money_axis(answer.currency))
 
 
-def frontier_chart(finding: Finding, currency: str, chosen: float) -> go.Figure:
-    rows = finding.sheet.rows
+def frontier_chart(studied: StudyAnswer, currency: str, chosen: float) -> go.Figure:
+    rows = studied.sheet.rows
     points = rows.groupby(["Expected cost", "Cost in a bad case"], sort=False)["Risk aversion"].agg(list).reset_index()
     figure = canvas("Expected cost against the worst 5%", "Expected cost", "Cost in a bad case")
     figure.add_scatter(

@@ -16,7 +16,7 @@ from engine.core.text import SIGNS
 from engine.questions.answer import Figure, Sheet
 from ui.elements.markup import bullets, markdown
 from ui.elements.widgets import download
-from ui.saving.record import decimals
+from ui.saving.contents import decimals
 
 
 def headline(text: str) -> None:

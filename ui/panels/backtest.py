@@ -11,6 +11,6 @@ from ui.page import View
 
 def backtest_tab(view: View) -> None:
     st.caption("If your demand is a history: what buying on this advice, month by month, would have cost.")
-    if finding := view.study("backtest"):
-        view.sheet("backtest", finding)
-        display.chart(backtest_chart(finding, view.answer.currency))
+    if studied := view.study("backtest"):
+        view.sheet("backtest", studied)
+        display.chart(backtest_chart(studied, view.answer.currency))

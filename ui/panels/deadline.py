@@ -116,9 +116,9 @@ def _policy(view: View) -> None:
 
 
 def _policy_table(view: View) -> None:
-    if finding := view.study("policy_table"):
+    if studied := view.study("policy_table"):
         st.markdown(READING_THE_TABLE)
-        view.sheet("policy_table", finding)
+        view.sheet("policy_table", studied)
 
 
 def _costs(view: View) -> None:
@@ -130,14 +130,14 @@ def _costs(view: View) -> None:
 
 
 def _later_deadline(view: View) -> None:
-    if finding := view.study("later_deadline"):
-        display.chart(charts.saving_chart(finding.sheet.rows, view.answer.analysis.job))
-        view.sheet("later_deadline", finding)
+    if studied := view.study("later_deadline"):
+        display.chart(charts.saving_chart(studied.sheet.rows, view.answer.analysis.job))
+        view.sheet("later_deadline", studied)
 
 
 def _backtest(view: View) -> None:
     if view.answer.analysis.assumed:
         st.info("A backtest needs measured availability. Choose a history in the sidebar.", icon=":material/info:")
-    elif finding := view.study("backtest"):
-        display.chart(charts.backtest_chart(finding.analysis, view.answer))
-        view.sheet("backtest", finding)
+    elif studied := view.study("backtest"):
+        display.chart(charts.backtest_chart(studied.analysis, view.answer))
+        view.sheet("backtest", studied)

@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.core.exports import csv_text
-from engine.questions.planner import Slot
+from engine.questions.planner import FileSlot
 from ui.elements.widgets import download
 from ui.state.drafts import apply_draft, editable, is_unapplied
 from ui.state.request import Request
@@ -24,8 +24,8 @@ def edit_inputs(request: Request) -> None:
             edit_panel(slot)
 
 
-def edit_panel(slot: Slot) -> None:
-    entry = workspace().shelf(slot).entry
+def edit_panel(slot: FileSlot) -> None:
+    entry = workspace().file_choices(slot).entry
     reading = entry.read()
     if entry.draft is None and reading.error:
         return
@@ -37,14 +37,14 @@ def edit_panel(slot: Slot) -> None:
 
 
 def table_editor(
-    slot: Slot,
+    slot: FileSlot,
     entry: Entry,
     first_rows: Callable[[], pd.DataFrame],
     pickers: Mapping[str, Sequence[str]] | None = None,
     amend: Callable[[pd.DataFrame], pd.DataFrame] = lambda rows: rows,
 ) -> None:
     """Applied rows become the slot's file. `pickers` holds some columns' options, and `amend` follows up an edit."""
-    shelf = workspace().shelf(slot)
+    file_choices = workspace().file_choices(slot)
     key = f"editor:{slot.kind}:{id(entry)}:{hash(entry.key)}"
     # The editor keeps its changes relative to the rows it was first given, so those must not move under it.
     if key not in st.session_state or f"rows:{slot.kind}" not in st.session_state:
@@ -69,7 +69,7 @@ def table_editor(
     with st.container(horizontal=True, vertical_alignment="center"):
         pending = is_unapplied(entry)
         label = f"Apply changes to {slot.label.lower()}"
-        st.button(label, type="primary", disabled=not pending, on_click=partial(apply_draft, shelf, entry))
+        st.button(label, type="primary", disabled=not pending, on_click=partial(apply_draft, file_choices, entry))
         download("Download this table", partial(csv_text, edited), f"{slot.kind}.csv", "text/csv")
         if pending:
             st.caption("The plan does not include these changes yet.")

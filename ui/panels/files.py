@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from engine.inputs.reading import KINDS, Reading
-from engine.questions.planner import Slot
+from engine.questions.planner import FileSlot
 from ui.elements.markup import bullets
 from ui.elements.widgets import download, emptied_uploader, mirrored, question_widget
 from ui.panels.uploads import show_refusal, take_upload
@@ -17,13 +17,13 @@ from ui.state.workspace import NO_FILE, workspace
 BILL_KINDS = ("usage", "demand", "spend")
 
 
-def file_picker(slot: Slot) -> None:
-    shelf = workspace().shelf(slot)
+def file_picker(slot: FileSlot) -> None:
+    file_choices = workspace().file_choices(slot)
     st.selectbox(
         f"**{slot.label}** (optional)" if slot.starts_empty else f"**{slot.label}**",
-        [NO_FILE, *shelf.entries] if slot.starts_empty else list(shelf.entries),
+        [NO_FILE, *file_choices.entries] if slot.starts_empty else list(file_choices.entries),
         help=slot.help,
-        **mirrored(f"file:{slot.kind}", shelf.active, partial(workspace().choose, slot)),
+        **mirrored(f"file:{slot.kind}", file_choices.active, partial(workspace().choose, slot)),
     )
     with st.container(key=f"uploader-{slot.kind}", gap=None):
         emptied_uploader(
@@ -38,7 +38,7 @@ def file_picker(slot: Slot) -> None:
             _too_large_hint(slot)
 
 
-def _too_large_hint(slot: Slot) -> None:
+def _too_large_hint(slot: FileSlot) -> None:
     """The browser refuses a large file without telling the server, so style.css shows this when it does."""
     where = "here" if slot.kind == "usage" else "on the Portfolio page"
     st.container(key=f"too-large-{slot.kind}").warning(
@@ -48,14 +48,14 @@ def _too_large_hint(slot: Slot) -> None:
     )
 
 
-def file_details(slot: Slot, reading: Reading | None) -> None:
+def file_details(slot: FileSlot, reading: Reading | None) -> None:
     """`reading` is None for a slot that is empty, or not read yet."""
-    shelf = workspace().shelf(slot)
+    file_choices = workspace().file_choices(slot)
     questions = reading.dialogue.questions.values() if reading else ()
     settled = [question for question in questions if question.answer is not None]
     for question in settled:
         if not question.routine:
-            question_widget(shelf.entry, question)
+            question_widget(file_choices.entry, question)
     with st.container(horizontal=True, gap="small", vertical_alignment="center"):
         if reading:
             with st.popover("How it was read", type="tertiary", icon=":material/fact_check:"):
@@ -64,10 +64,10 @@ def file_details(slot: Slot, reading: Reading | None) -> None:
                 st.markdown(bullets([*facts, *dialogue.warnings, *dialogue.notes]))
                 for question in settled:
                     if question.routine:
-                        question_widget(shelf.entry, question)
-        if slot.starts_empty and not shelf.is_empty:
+                        question_widget(file_choices.entry, question)
+        if slot.starts_empty and not file_choices.is_empty:
             key = f"remove:{slot.kind}"
-            st.button("Remove", key, icon=":material/close:", type="tertiary", on_click=shelf.put_aside)
+            st.button("Remove", key, icon=":material/close:", type="tertiary", on_click=file_choices.put_aside)
         elif slot.kind == "cluster":
             download("Template", TEMPLATES[slot.kind], "cluster_template.json", "application/json", type="tertiary")
         else:

@@ -27,7 +27,7 @@ def offer_portfolio(view: View) -> None:
     if st.button(label, type="primary", icon=":material/receipt_long:"):
         if own:
             slot = next(slot for slot in planner_for("portfolio").slots if slot.kind == "usage")
-            workspace().shelf(slot).add(Entry(slot.kind, own.label, own.sources))
+            workspace().file_choices(slot).add(Entry(slot.kind, own.label, own.sources))
         st.switch_page(page_for("portfolio"))
 
 
@@ -48,7 +48,7 @@ def offer_selection(view: View) -> None:
     node = analysis.machine or f"{number(problem.capacity)} vCPUs"
     source = Source("packed_nodes.csv", csv_text(analysis.demand).encode())
     slot = next(slot for slot in selection.slots if slot.kind == "demand")
-    space.shelf(slot).add(Entry(slot.kind, f"From packing: {analysis.plan.objective:,} × {node}", (source,)))
+    space.file_choices(slot).add(Entry(slot.kind, f"From packing: {analysis.plan.objective:,} × {node}", (source,)))
     values = _node_filters(view) | {"basis": "capacity"}
     for setting in selection.settings:
         if setting.name in values:

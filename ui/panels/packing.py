@@ -8,11 +8,11 @@ from functools import partial
 import streamlit as st
 
 from engine.core.text import plural
-from engine.questions.answer import Finding
+from engine.questions.answer import StudyAnswer
 from engine.questions.packing.analysis import PackingAnalysis
 from engine.questions.packing.planner import PLANNER
 from engine.questions.packing.report import extra_cost
-from engine.questions.planner import Slot
+from engine.questions.planner import FileSlot
 from ui.charts.packing_costs import saving_chart, types_chart
 from ui.charts.packing_nodes import heat_chart
 from ui.elements import display
@@ -68,17 +68,17 @@ def _ask_for_cluster(request: Request) -> None:
 
 def _kubernetes(view: View) -> None:
     st.subheader("Carry it out on Kubernetes", anchor=False)
-    finding = study_of(view.request, view.answer, "kubernetes")
-    if not isinstance(finding, Finding):
-        st.info(markdown(finding), icon=":material/info:")
+    studied = study_of(view.request, view.answer, "kubernetes")
+    if not isinstance(studied, StudyAnswer):
+        st.info(markdown(studied), icon=":material/info:")
         return
     action, risks = st.columns([2, 3])
     with action:
-        st.write(markdown(finding.headline))
+        st.write(markdown(studied.headline))
         st.markdown(STEPS)
-        download("Download Kubernetes YAML", finding.analysis, "plan.yaml", "application/yaml", type="primary")
-    risks.warning(f"**Before you apply it**\n\n{bullets(finding.notes)}")
-    view.sheet("pools", finding)
+        download("Download Kubernetes YAML", studied.analysis, "plan.yaml", "application/yaml", type="primary")
+    risks.warning(f"**Before you apply it**\n\n{bullets(studied.notes)}")
+    view.sheet("pools", studied)
 
 
 def on_chosen_node(view: View) -> Request:
@@ -121,7 +121,7 @@ def _offer_patterns(analysis: PackingAnalysis) -> None:
 def _offer_sample_cluster(request: Request) -> None:
     if "cluster" not in request.entries and _has_shop_traces(request):
         slot = _cluster_slot()
-        choose = partial(workspace().choose, slot, next(iter(workspace().shelf(slot).entries)))
+        choose = partial(workspace().choose, slot, next(iter(workspace().file_choices(slot).entries)))
         st.button("Add the sample's cluster", icon=":material/compare_arrows:", on_click=choose)
 
 
@@ -158,7 +158,9 @@ def _mend_mixed_files(request: Request) -> None:
     if SAMPLE_TRACES in faults:
         st.button("Plan from my cluster's requests alone", type="primary", on_click=_setter("source", "requests"))
     elif faults:
-        st.button("Leave the sample cluster out", type="primary", on_click=workspace().shelf(_cluster_slot()).put_aside)
+        st.button(
+            "Leave the sample cluster out", type="primary", on_click=workspace().file_choices(_cluster_slot()).put_aside
+        )
 
 
 def _has_shop_traces(request: Request) -> bool:
@@ -166,7 +168,7 @@ def _has_shop_traces(request: Request) -> bool:
     return traces is not None and traces.sample == SHOP_TRACES
 
 
-def _cluster_slot() -> Slot:
+def _cluster_slot() -> FileSlot:
     return next(slot for slot in PLANNER.slots if slot.kind == "cluster")
 
 

@@ -8,16 +8,16 @@ import streamlit as st
 
 from ui.elements import display
 from ui.elements.markup import bullets, markdown
-from ui.saving.record import Record
+from ui.saving.contents import ExportContents
 from ui.state.pins import Pin, changed_figures, changed_inputs, mismatch
 from ui.state.workspace import workspace
 
 
-def pinned_panel(command: str, record: Record) -> None:
+def pinned_panel(command: str, contents: ExportContents) -> None:
     pins = {pin.name: pin for pin in reversed(workspace().pins.get(command, []))}
     if not pins:
         return
-    now = Pin.of("Now", record)
+    now = Pin.of("Now", contents)
     with st.container(border=True, key="pinned"):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.subheader("Compare with", anchor=False, width="content")

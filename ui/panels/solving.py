@@ -8,7 +8,7 @@ from typing import Any
 from engine.core.errors import InputError, NoPlanError
 from engine.inputs.reading import Reading
 from engine.inputs.tables.source import Source
-from engine.questions.answer import Answer, Finding
+from engine.questions.answer import Answer, StudyAnswer
 from engine.tasks import answer_question, read_files, run_study
 from ui.panels.waiting import Errand, remembered
 from ui.state.memo import Memo
@@ -56,21 +56,21 @@ def is_answered(request: Request) -> bool:
     return _memo_for(request).peek((request.for_work().key, "")) is not None
 
 
-def study_of(request: Request, answer: Answer, name: str) -> Finding | Failure:
+def study_of(request: Request, answer: Answer, name: str) -> StudyAnswer | Failure:
     request = request.for_work(name)
 
     def errand() -> Errand:
         task = partial(run_study, request.planner.command, name, answer, request.data, dict(request.values))
         return Errand(task, _most_seconds(request), "Working", "solve")
 
-    reply: Finding | Failure = remembered(_memo_for(request), (request.key, name), errand)
+    reply: StudyAnswer | Failure = remembered(_memo_for(request), (request.key, name), errand)
     return reply
 
 
-def finished_studies(request: Request) -> list[Finding]:
+def finished_studies(request: Request) -> list[StudyAnswer]:
     keys = ((request.for_work(study.name).key, study.name) for study in request.planner.studies)
     replies = map(_memo_for(request).peek, keys)
-    return [reply for reply in replies if isinstance(reply, Finding)]
+    return [reply for reply in replies if isinstance(reply, StudyAnswer)]
 
 
 def _most_seconds(request: Request) -> float:

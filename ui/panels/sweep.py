@@ -11,7 +11,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.core.text import money
-from engine.questions.answer import Answer, Figure, Finding, Sheet
+from engine.questions.answer import Answer, Figure, Sheet, StudyAnswer
 from engine.questions.settings import Setting
 from ui.charts.common import sweep_chart
 from ui.elements import display
@@ -26,12 +26,12 @@ NOT_INPUTS = ("Solver", "Experiment")
 
 @dataclass
 class Sweep:
-    """`key` is that of the request, without the swept setting. It has no `finding` while it is under way."""
+    """`key` is that of the request, without the swept setting. It has no `studied` while it is under way."""
 
     setting: Setting
     key: tuple[Any, ...]
     values: list[float]
-    finding: Finding | None = None
+    studied: StudyAnswer | None = None
 
 
 def current_sweep(request: Request) -> Sweep | None:
@@ -73,8 +73,8 @@ def sweep_tab(request: Request, answer: Answer) -> None:
         workspace().sweeps[command] = Sweep(setting, _key(request, setting), values)
         workspace().halted = None
     if sweep := current_sweep(request):
-        sweep.finding = sweep.finding or _run(request, sweep.setting, sweep.values, answer)
-        _show(sweep.finding, answer.currency, command)
+        sweep.studied = sweep.studied or _run(request, sweep.setting, sweep.values, answer)
+        _show(sweep.studied, answer.currency, command)
     else:
         st.caption(f"Each step is a full solve of up to {request.values['time_limit']:g} s.")
 
@@ -95,7 +95,7 @@ def _usual_range(setting: Setting, request: Request, answer: Answer) -> tuple[fl
     return max(low, setting.least), min(high, setting.most)
 
 
-def _run(request: Request, setting: Setting, values: list[float], answer: Answer) -> Finding:
+def _run(request: Request, setting: Setting, values: list[float], answer: Answer) -> StudyAnswer:
     rows, notes = [], []
     for done, value in enumerate(values, 1):
         reply = reply_to(request.changed(**{setting.name: value}), f"Step {done} of {len(values)}")
@@ -105,7 +105,7 @@ def _run(request: Request, setting: Setting, values: list[float], answer: Answer
         notes += [f"At {setting.describe(value)}: {line}" for line in caveats if line not in answer.warnings]
     table = pd.DataFrame(rows).dropna(axis=1, how="all")
     formats = {figure.label: _format(figure, answer.currency) for figure in answer.figures}
-    return Finding(
+    return StudyAnswer(
         f"The plan at {len(values)} values of: {setting.label}.", Sheet("Sweep", table, formats), notes=tuple(notes)
     )
 
@@ -118,10 +118,10 @@ def _format(figure: Figure, currency: str) -> str:
     return "money" if figure.value is not None and figure.text == money(figure.value, currency) else ""
 
 
-def _show(finding: Finding, currency: str, command: str) -> None:
-    if finding.notes:
-        st.warning(bullets(finding.notes))
-    if figures := list(finding.sheet.rows.columns[1:]):
+def _show(studied: StudyAnswer, currency: str, command: str) -> None:
+    if studied.notes:
+        st.warning(bullets(studied.notes))
+    if figures := list(studied.sheet.rows.columns[1:]):
         shown = st.selectbox("Figure to chart", figures, width=300)
-        display.chart(sweep_chart(finding.sheet, shown, currency))
-        display.sheet(finding.sheet, currency, f"{command}_sweep.csv")
+        display.chart(sweep_chart(studied.sheet, shown, currency))
+        display.sheet(studied.sheet, currency, f"{command}_sweep.csv")

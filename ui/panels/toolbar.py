@@ -16,9 +16,9 @@ from engine.questions.planner import PACKAGES
 from ui.addresses import link_to, path_of
 from ui.elements.markup import markdown
 from ui.elements.widgets import download, emptied_uploader
+from ui.saving.contents import ExportContents
 from ui.saving.link import link_token
 from ui.saving.project import open_project, project_bytes
-from ui.saving.record import Record
 from ui.saving.report import report_html
 from ui.saving.workbook import workbook_bytes
 from ui.state.pins import MOST_PINS, Pin
@@ -28,10 +28,10 @@ from ui.state.workspace import workspace
 EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
-def pin_button(request: Request, record: Record) -> None:
+def pin_button(request: Request, contents: ExportContents) -> None:
     pins = workspace().pins.setdefault(request.planner.command, [])
     name = next(name for count in range(1, MOST_PINS + 2) if (name := f"Pin {count}") not in {p.name for p in pins})
-    pin = Pin.of(name, record)
+    pin = Pin.of(name, contents)
     pinned, full = any(other.assumptions == pin.assumptions for other in pins), len(pins) >= MOST_PINS
     st.button(
         "Pinned" if pinned else "Pin this result",
@@ -59,12 +59,12 @@ def share_menu(request: Request, headline: str) -> None:
         st.caption("Point at the link for its copy button.")
 
 
-def export_menu(command: str, record: Record, charts: Callable[[], Sequence[go.Figure]]) -> None:
-    name, plan = f"cloudplan_{PACKAGES[command]}", next(iter(record.answer.sheets.values()))
+def export_menu(command: str, contents: ExportContents, charts: Callable[[], Sequence[go.Figure]]) -> None:
+    name, plan = f"cloudplan_{PACKAGES[command]}", next(iter(contents.answer.sheets.values()))
     with st.popover("Export", icon=":material/download:"):
         download("Plan as CSV", partial(csv_text, plan.rows), f"{name}.csv", "text/csv")
-        download("Excel workbook", partial(workbook_bytes, record), f"{name}.xlsx", EXCEL)
-        download("HTML report", lambda: report_html(record, charts()), f"{name}.html", "text/html")
+        download("Excel workbook", partial(workbook_bytes, contents), f"{name}.xlsx", EXCEL)
+        download("HTML report", lambda: report_html(contents, charts()), f"{name}.html", "text/html")
         st.caption("The workbook and the report also hold the studies you have opened.")
 
 

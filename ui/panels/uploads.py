@@ -1,4 +1,4 @@
-"""Puts an upload on its shelf. Pod specs can hold secrets, so a cluster's files are never kept as they came."""
+"""Adds an upload to the files to choose from. Pod specs can hold secrets, so a cluster's files are never kept as they came."""
 
 from __future__ import annotations
 
@@ -12,23 +12,23 @@ from engine.inputs.readers.cluster import without_secrets
 from engine.inputs.reading import files_name
 from engine.inputs.tables.decoding import GZIP
 from engine.inputs.tables.source import Source
-from engine.questions.planner import Slot
+from engine.questions.planner import FileSlot
 from ui.elements.markup import markdown
 from ui.state.workspace import Entry, workspace
 
 KUBECTL_MARK, OPENING_BYTES = b'"apiVersion"', 200
 
 
-def take_upload(slot: Slot, sources: tuple[Source, ...]) -> None:
+def take_upload(slot: FileSlot, sources: tuple[Source, ...]) -> None:
     try:
         kept = tuple(_safe_to_keep(slot.kind, source) for source in sources)
     except InputError as error:
         st.session_state[f"refused:{slot.kind}"] = f"{error} Nothing of this upload was kept."
         return
-    workspace().shelf(slot).add(Entry(slot.kind, f"Your file: {files_name(sources)}", kept))
+    workspace().file_choices(slot).add(Entry(slot.kind, f"Your file: {files_name(sources)}", kept))
 
 
-def show_refusal(slot: Slot) -> None:
+def show_refusal(slot: FileSlot) -> None:
     """Once, in the run that follows the upload."""
     if refusal := st.session_state.pop(f"refused:{slot.kind}", None):
         st.error(markdown(refusal))

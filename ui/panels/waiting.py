@@ -17,7 +17,7 @@ from engine.questions.answer import gap_text
 from ui.elements.markup import markdown
 from ui.state.memo import Memo
 from ui.state.workspace import Workspace, workspace
-from ui.workers.pool import POOL, Job, UnfinishedError
+from ui.workers.pool import POOL, UnfinishedError, WorkerJob
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def remembered(memo: Memo[Any], key: Hashable, errand: Callable[[], Errand]) -> 
         st.button("Cancel", key=f"cancel:{hash(key)}", on_click=cancel)
     try:
         while reply is None:  # None: the job lapsed while this page was held up
-            job = _follow(space, (id(memo), key), Job(wanted.task, wanted.most_seconds, partial(memo.put, key)))
+            job = _follow(space, (id(memo), key), WorkerJob(wanted.task, wanted.most_seconds, partial(memo.put, key)))
             while not job.done.wait(0.3):
                 job.watch(id(space))
                 bar.progress(job.progress.share, markdown(_progress_text(wanted.label, job.progress)))
@@ -73,7 +73,7 @@ def offering_retry() -> Iterator[None]:
         st.button("Try again", type="primary", on_click=partial(setattr, workspace(), "halted", None))
 
 
-def _follow(space: Workspace, key: Hashable, wanted: Job) -> Job:
+def _follow(space: Workspace, key: Hashable, wanted: WorkerJob) -> WorkerJob:
     """A visitor has one job at a time."""
     if space.job and space.job[0] != key:
         space.job[1].leave(id(space))

@@ -30,9 +30,9 @@ class Link:
         space.restore(planner, self.values)
         for slot in planner.slots:
             if slot.name in self.entries:
-                space.shelf(slot).add(self.entries[slot.name], replace=bool(self.entries[slot.name].sample))
+                space.file_choices(slot).add(self.entries[slot.name], replace=bool(self.entries[slot.name].sample))
             elif slot.starts_empty:
-                space.shelf(slot).put_aside()
+                space.file_choices(slot).put_aside()
 
 
 def link_token(request: Request, headline: str) -> str | None:

@@ -18,25 +18,25 @@ from engine.questions.answer import Figure, Sheet, Unit
 from engine.questions.planner import PACKAGES, planner_for
 from ui.state.pins import MOST_PINS, Pin
 from ui.state.samples import SAMPLES, source_of
-from ui.state.workspace import MOST_OWN_FILES, NO_FILE, Entry, Shelf, Workspace
+from ui.state.workspace import MOST_OWN_FILES, NO_FILE, Entry, FileChoices, Workspace
 
 FORMAT, VERSION = "cloudplan-project", 2
 
 
 def project_bytes(space: Workspace) -> bytes:
     planners = [planner_for(command) for command in PACKAGES]
-    shelves = {slot.kind: space.shelf(slot) for planner in planners for slot in planner.slots}
+    choices_by_kind = {slot.kind: space.file_choices(slot) for planner in planners for slot in planner.slots}
     project = {
         "format": FORMAT,
         "version": VERSION,
         "settings": {p.command: {s.name: space.value(p, s) for s in p.settings} for p in planners},
         "inputs": {
             kind: [
-                entry_json(entry) | {"active": label == shelf.active}
-                for label, entry in shelf.entries.items()
-                if label == shelf.active or not entry.sample
+                entry_json(entry) | {"active": label == file_choices.active}
+                for label, entry in file_choices.entries.items()
+                if label == file_choices.active or not entry.sample
             ]
-            for kind, shelf in shelves.items()
+            for kind, file_choices in choices_by_kind.items()
         },
         "pins": {command: [_pin_json(pin) for pin in pins] for command, pins in space.pins.items()},
     }
@@ -56,7 +56,7 @@ def open_project(source: Source) -> Workspace:
         for command, values in project["settings"].items():
             space.restore(planner_for(command), values)
         for kind, entries in project["inputs"].items():
-            space.shelves[kind] = _shelf_from(kind, entries)
+            space.choices_by_kind[kind] = _choices_from(kind, entries)
         for command, pins in project["pins"].items():
             space.pins[planner_for(command).command] = [_pin_from(pin) for pin in pins[:MOST_PINS]]
         return space
@@ -67,17 +67,17 @@ def _from_version_1(project: dict[str, Any]) -> dict[str, Any]:
     return project | {"version": 2, "inputs": {"rates": [], "commitments": []} | project["inputs"]}
 
 
-def _shelf_from(kind: str, entries: Sequence[Mapping[str, Any]]) -> Shelf:
+def _choices_from(kind: str, entries: Sequence[Mapping[str, Any]]) -> FileChoices:
     """One file is active. A kind that starts empty may have none."""
     if len(entries) > MOST_OWN_FILES + 1:
         raise ValueError(kind)
-    shelf = Shelf.of_samples(kind)
+    file_choices = FileChoices.of_samples(kind)
     restored = [(saved["active"], entry_from(kind, saved)) for saved in entries]
     chosen = [entry.label for active, entry in restored if active]
-    if chosen or not shelf.is_empty:
-        (shelf.active,) = chosen
-    shelf.entries |= {entry.label: entry for _, entry in restored}
-    return shelf
+    if chosen or not file_choices.is_empty:
+        (file_choices.active,) = chosen
+    file_choices.entries |= {entry.label: entry for _, entry in restored}
+    return file_choices
 
 
 @contextmanager

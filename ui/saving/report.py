@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 from engine import __version__
 from engine.core.text import SIGNS, number, percent
 from engine.questions.answer import Sheet
-from ui.saving.record import Record, decimals
+from ui.saving.contents import ExportContents, decimals
 
 MOST_ROWS = 2000
 STYLE = """
@@ -31,8 +31,8 @@ th, td { border-bottom: 1px solid #e1e6ec; padding: .25rem .7rem; text-align: le
 """
 
 
-def report_html(record: Record, charts: Sequence[go.Figure]) -> str:
-    answer, title = record.answer, escape(f"Cloudplan: {record.title}")
+def report_html(contents: ExportContents, charts: Sequence[go.Figure]) -> str:
+    answer, title = contents.answer, escape(f"Cloudplan: {contents.title}")
     plan, *others = answer.sheets.values()
     figures = "".join(
         f"<div title='{escape(f.help)}'>{escape(f.label)}<strong>{escape(f.text)}</strong>"
@@ -44,12 +44,12 @@ def report_html(record: Record, charts: Sequence[go.Figure]) -> str:
         f"<meta name='viewport' content='width=device-width'><style>{STYLE}</style><h1>{title}</h1>",
         _paragraphs([answer.headline], "headline"),
         f"<div class='figures'>{figures}</div>",
-        _paragraphs(record.warnings, "warning"),
-        _paragraphs(record.notes, "note"),
+        _paragraphs(contents.warnings, "warning"),
+        _paragraphs(contents.notes, "note"),
         _table(plan, answer.currency),
         *(_chart(chart, with_library=not place) for place, chart in enumerate(charts)),
-        *(_table(f.sheet, answer.currency, [f.headline, *f.notes]) for f in record.findings),
-        _table(record.assumptions_sheet, answer.currency),
+        *(_table(f.sheet, answer.currency, [f.headline, *f.notes]) for f in contents.study_answers),
+        _table(contents.assumptions_sheet, answer.currency),
         *(_table(sheet, answer.currency) for sheet in others),
         _paragraphs([f"Made with Cloudplan {__version__} on {date.today()}."], "note"),
     ]

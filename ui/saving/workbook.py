@@ -11,24 +11,24 @@ import xlsxwriter
 
 from engine.core.text import SIGNS
 from engine.questions.answer import Sheet
-from ui.saving.record import Record, decimals
+from ui.saving.contents import ExportContents, decimals
 
 AS_TEXT = {"strings_to_formulas": False, "strings_to_urls": False, "strings_to_numbers": False}
 
 
-def workbook_bytes(record: Record) -> bytes:
-    answer, file = record.answer, io.BytesIO()
+def workbook_bytes(contents: ExportContents) -> bytes:
+    answer, file = contents.answer, io.BytesIO()
     options = {**AS_TEXT, "in_memory": True, "nan_inf_to_errors": True, "default_date_format": "yyyy-mm-dd hh:mm"}
     figures = [(figure.label, figure.text, figure.value, figure.remark) for figure in answer.figures]
     summary = Sheet("Summary", pd.DataFrame(figures, columns=["Figure", "As shown", "Value", "Remark"]))
     with xlsxwriter.Workbook(file, options) as book:
-        lead = [record.title, answer.headline, *record.warnings, *record.notes]
+        lead = [contents.title, answer.headline, *contents.warnings, *contents.notes]
         _add_sheet(book, summary, answer.currency, lead)
         for sheet in answer.sheets.values():
             _add_sheet(book, sheet, answer.currency, [])
-        for finding in record.findings:
-            _add_sheet(book, finding.sheet, answer.currency, [finding.headline, *finding.notes])
-        _add_sheet(book, record.assumptions_sheet, answer.currency, [])
+        for studied in contents.study_answers:
+            _add_sheet(book, studied.sheet, answer.currency, [studied.headline, *studied.notes])
+        _add_sheet(book, contents.assumptions_sheet, answer.currency, [])
     return file.getvalue()
 
 

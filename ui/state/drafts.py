@@ -9,7 +9,7 @@ from engine.inputs.readers.timeline import CALENDAR_MONTH
 from engine.inputs.reading import Reading
 from engine.inputs.tables.source import Source
 from engine.packing.traces import Traces
-from ui.state.workspace import Entry, Shelf
+from ui.state.workspace import Entry, FileChoices
 
 EDITED = "Edited: "
 CARRIED = "Before your edits: "
@@ -43,14 +43,14 @@ def is_unapplied(entry: Entry) -> bool:
     return entry.draft is not None and csv_text(_filled(entry.draft)).encode() != entry.sources[0].data
 
 
-def apply_draft(shelf: Shelf, entry: Entry) -> None:
+def apply_draft(file_choices: FileChoices, entry: Entry) -> None:
     if entry.draft is None:
         return
     rows, again = _filled(entry.draft), entry.label.startswith(EDITED)
     label = entry.label if again else EDITED + entry.label.partition(": ")[2]
     source = Source(f"edited {entry.kind}", csv_text(rows).encode())
     carried = entry.carried if again else tuple(CARRIED + line for line in entry.warnings)
-    shelf.add(
+    file_choices.add(
         Entry(entry.kind, label, (source,), carried=carried, draft=rows, for_sample=entry.for_sample), replace=again
     )
     entry.draft = None

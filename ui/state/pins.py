@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.core.text import money, number, percent
 from engine.questions.answer import Figure, Sheet
-from ui.saving.record import Record
+from ui.saving.contents import ExportContents
 
 MOST_PINS = 8
 
@@ -26,11 +26,11 @@ class Pin:
     scope: str = ""
 
     @classmethod
-    def of(cls, name: str, record: Record) -> Pin:
-        answer, warnings = record.answer, tuple(record.warnings)
+    def of(cls, name: str, contents: ExportContents) -> Pin:
+        answer, warnings = contents.answer, tuple(contents.warnings)
         plan = next(iter(answer.sheets.values()))
         return cls(
-            name, answer.headline, answer.currency, answer.figures, plan, record.assumptions, warnings, answer.scope
+            name, answer.headline, answer.currency, answer.figures, plan, contents.assumptions, warnings, answer.scope
         )
 
 

@@ -13,14 +13,14 @@ from engine.core.errors import InputError
 from engine.core.text import clip
 from engine.inputs.reading import Reading
 from engine.inputs.tables.source import Source
-from engine.questions.planner import Planner, Slot
+from engine.questions.planner import FileSlot, Planner
 from engine.questions.settings import Setting, Values
 from engine.tasks import read_files
 from ui.state.memo import Memo
 from ui.state.pins import Pin
 from ui.state.samples import OPENS_WITHOUT, SAMPLES, Sample, source_of
 from ui.workers.hosting import LONGEST_SOLVE
-from ui.workers.pool import Job
+from ui.workers.pool import WorkerJob
 
 MOST_OWN_FILES = 4
 NO_FILE = "None"
@@ -67,14 +67,14 @@ class Entry:
 
 
 @dataclass
-class Shelf:
+class FileChoices:
     """The files to choose from for one kind of input. `active` is a label, or NO_FILE."""
 
     entries: dict[str, Entry]
     active: str
 
     @classmethod
-    def of_samples(cls, kind: str) -> Shelf:
+    def of_samples(cls, kind: str) -> FileChoices:
         entries = [Entry(kind, f"Sample: {sample.label}", (source_of(sample),), sample) for sample in SAMPLES[kind]]
         active = entries[0].label if entries and kind not in OPENS_WITHOUT else NO_FILE
         return cls({entry.label: entry for entry in entries}, active)
@@ -84,7 +84,7 @@ class Shelf:
         return self.active not in self.entries
 
     def put_aside(self) -> None:
-        """Use no file. Those on the shelf can be chosen again."""
+        """Use no file. The others can be chosen again."""
         self.active = NO_FILE
 
     @property
@@ -92,7 +92,7 @@ class Shelf:
         return self.entries[self.active]
 
     def add(self, entry: Entry, *, replace: bool = False) -> None:
-        """Earlier files stay on the shelf. When it is full, one that cannot be read goes before one that can."""
+        """Earlier files stay. When there are too many, one that cannot be read goes before one that can."""
         label, copy = entry.label, 1
         while not replace and entry.label in self.entries and self.entries[entry.label].sources != entry.sources:
             copy += 1
@@ -105,40 +105,40 @@ class Shelf:
 
 @dataclass
 class Workspace:
-    shelves: dict[str, Shelf] = field(default_factory=dict)
+    choices_by_kind: dict[str, FileChoices] = field(default_factory=dict)
     settings: dict[tuple[str, str], Any] = field(default_factory=dict)
     answers: Memo[Any] = field(default_factory=lambda: Memo(14, most_bytes=60e6))
     pins: dict[str, list[Pin]] = field(default_factory=dict)
     sweeps: dict[str, Any] = field(default_factory=dict)
     unsaved: dict[str, Entry] = field(default_factory=dict)  # by label, tables in an editor that no file gave
-    job: tuple[Hashable, Job] | None = None
+    job: tuple[Hashable, WorkerJob] | None = None
     halted: tuple[Hashable, str] | None = None  # a solve that waits for "Try again", and why
 
-    def shelf(self, slot: Slot) -> Shelf:
-        if slot.kind not in self.shelves:
-            self.shelves[slot.kind] = Shelf.of_samples(slot.kind)
-        return self.shelves[slot.kind]
+    def file_choices(self, slot: FileSlot) -> FileChoices:
+        if slot.kind not in self.choices_by_kind:
+            self.choices_by_kind[slot.kind] = FileChoices.of_samples(slot.kind)
+        return self.choices_by_kind[slot.kind]
 
     def entries_for(self, planner: Planner, values: Values) -> dict[str, Entry]:
         """By slot, the files that a page with these settings uses."""
-        shelves = {slot.name: self.shelf(slot) for slot in planner.slots if slot.in_use(values)}
-        return {name: shelf.entry for name, shelf in shelves.items() if not shelf.is_empty}
+        choices_by_kind = {slot.name: self.file_choices(slot) for slot in planner.slots if slot.in_use(values)}
+        return {name: file_choices.entry for name, file_choices in choices_by_kind.items() if not file_choices.is_empty}
 
     def set_aside_sample_figures(self, planner: Planner) -> None:
         """Rates or commitments made for the sample bill leave the page once the bill is the user's own."""
-        if all(self.shelf(slot).entry.sample for slot in planner.slots if not slot.starts_empty):
+        if all(self.file_choices(slot).entry.sample for slot in planner.slots if not slot.starts_empty):
             return
-        for shelf in map(self.shelf, planner.slots):
-            if not shelf.is_empty and shelf.entry.for_sample:
-                shelf.put_aside()
+        for file_choices in map(self.file_choices, planner.slots):
+            if not file_choices.is_empty and file_choices.entry.for_sample:
+                file_choices.put_aside()
 
-    def choose(self, slot: Slot, label: str) -> None:
+    def choose(self, slot: FileSlot, label: str) -> None:
         """A sample brings its partner along, unless the user's own file is in that place."""
-        shelf = self.shelf(slot)
-        shelf.active = label
-        if not shelf.is_empty and shelf.entry.sample and shelf.entry.sample.partner:
-            kind, place = shelf.entry.sample.partner
-            other = self.shelves.get(kind)
+        file_choices = self.file_choices(slot)
+        file_choices.active = label
+        if not file_choices.is_empty and file_choices.entry.sample and file_choices.entry.sample.partner:
+            kind, place = file_choices.entry.sample.partner
+            other = self.choices_by_kind.get(kind)
             if other and other.entry.sample:
                 other.active = list(other.entries)[place]
 

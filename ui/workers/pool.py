@@ -36,7 +36,7 @@ class UnfinishedError(Exception):
 
 
 @dataclass(eq=False)
-class Job:
+class WorkerJob:
     """It runs for as long as some visitor keeps asking after it. `keep` gets the reply and its size in bytes."""
 
     work: object
@@ -66,7 +66,7 @@ class Worker:
         extra = {"PYTHONPATH": paths, "TMPDIR": self._scratch.name, "OPENBLAS_NUM_THREADS": "1"}
         command = [sys.executable, "-P", "-m", "engine.worker", *flags]
         self.process = psutil.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | extra)
-        self.job: Job | None = None
+        self.job: WorkerJob | None = None
         self._replies: SimpleQueue[bytes | None] = SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
 
@@ -74,7 +74,7 @@ class Worker:
     def alive(self) -> bool:
         return self.process.poll() is None
 
-    def run(self, job: Job) -> None:
+    def run(self, job: WorkerJob) -> None:
         """An abandoned job is asked to stop, which keeps the process warm. If it will not, the process is ended."""
         deadline, stopping = time.monotonic() + job.most_seconds, False
         job.progress = Progress("Starting", 0)
@@ -116,8 +116,8 @@ class WorkerPool:
     def __init__(self, size: int, queue: int) -> None:
         self.size, self.queue = size, queue
         self.workers: list[Worker] = []
-        self._jobs: dict[Hashable, Job] = {}
-        self._waiting: list[Job] = []
+        self._jobs: dict[Hashable, WorkerJob] = {}
+        self._waiting: list[WorkerJob] = []
         self._changed = threading.Condition()
 
     def warm_up(self) -> None:
@@ -125,7 +125,7 @@ class WorkerPool:
             if not self.workers:
                 self.workers.append(Worker("--warm-up"))
 
-    def submit(self, key: Hashable, job: Job, visitor: Hashable) -> Job:
+    def submit(self, key: Hashable, job: WorkerJob, visitor: Hashable) -> WorkerJob:
         """The job under way for this key, or else the given one."""
         with self._changed:
             if (known := self._jobs.get(key)) and not known.abandoned and not known.done.is_set():
@@ -139,7 +139,7 @@ class WorkerPool:
         threading.Thread(target=self._see_through, args=(key, job), daemon=True).start()
         return job
 
-    def _see_through(self, key: Hashable, job: Job) -> None:
+    def _see_through(self, key: Hashable, job: WorkerJob) -> None:
         worker = None
         try:
             if worker := self._worker_for(job):
@@ -160,7 +160,7 @@ class WorkerPool:
                 job.done.set()
                 self._changed.notify_all()
 
-    def _worker_for(self, job: Job) -> Worker | None:
+    def _worker_for(self, job: WorkerJob) -> Worker | None:
         with self._changed:
             while not job.abandoned:
                 place = self._waiting.index(job)

@@ -14,7 +14,7 @@ from engine.inputs.readers.batch import Resources
 from engine.questions.answer import Answer
 from engine.questions.batch import studies
 from engine.questions.batch.report import report
-from engine.questions.planner import Data, Planner, Slot, Study
+from engine.questions.planner import Data, FileSlot, Planner, Study
 from engine.questions.selection.purchasing import OFFERS
 from engine.questions.settings import SOLVER, Setting, Values, solver_settings
 
@@ -113,7 +113,7 @@ PLANNER = Planner(
     "Batch allocation",
     "What is the cheapest pool that runs all my tasks?",
     (
-        Slot(
+        FileSlot(
             "resources",
             "resources",
             "Resources",
@@ -122,7 +122,7 @@ PLANNER = Planner(
             lambda values: not values["use_catalog"],
         ),
         replace(OFFERS, applies=lambda values: values["use_catalog"], implies={"use_catalog": True}),
-        Slot("tasks", "tasks", "Tasks", "task,slot,count,accepts. A slot accepts names joined by |, or a rule."),
+        FileSlot("tasks", "tasks", "Tasks", "task,slot,count,accepts. A slot accepts names joined by |, or a rule."),
     ),
     SETTINGS,
     _answer,

@@ -11,7 +11,7 @@ from engine.batch.generator import paper_batch
 from engine.batch.methods import load, solve
 from engine.core.budget import Budget, Listener
 from engine.core.text import percent
-from engine.questions.answer import Answer, Finding, Sheet
+from engine.questions.answer import Answer, Sheet, StudyAnswer
 from engine.questions.planner import Data
 from engine.questions.settings import Values
 
@@ -19,7 +19,7 @@ TASKS = (10, 25, 50, 75, 100)
 MEASURES = {"machines": "Machines", "cost": "Cost"}
 
 
-def experiment(_answer: Answer, _data: Data, values: Values, progress: Listener | None) -> Finding:
+def experiment(_answer: Answer, _data: Data, values: Values, progress: Listener | None) -> StudyAnswer:
     load("auto")
     budget, runs, rows = Budget(values["time_limit"], progress), list(product(MEASURES, TASKS)), []
     for done, (minimise, tasks) in enumerate(runs):
@@ -42,7 +42,7 @@ def experiment(_answer: Answer, _data: Data, values: Values, progress: Listener 
     greedy_saves, auto_saves = (
         [percent(share, 0) for share in 1 - largest[name] / largest["MaxF"]] for name in ("Greedy", "Auto")
     )
-    return Finding(
+    return StudyAnswer(
         f"At {TASKS[-1]} tasks the greedy needs {greedy_saves[0]} fewer machines than MaxF, "
         f"or costs {greedy_saves[1]} less; "
         f"the paper reports 50% and 66%. Auto reaches {auto_saves[0]} and {auto_saves[1]}.",

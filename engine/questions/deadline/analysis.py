@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from engine.core.arrays import Array, Flags, Floats
-from engine.deadline import Job
+from engine.deadline import DeadlineJob
 
 OUT_OF_REACH = -1
 
@@ -63,7 +63,7 @@ class DeadlineAnalysis:
         costs: Of each simulated run.
     """
 
-    job: Job
+    job: DeadlineJob
     assumed: bool
     on_demand_cost: float
     most_cost: float

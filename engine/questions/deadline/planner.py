@@ -9,7 +9,7 @@ from engine.questions.deadline.options import SETTINGS, DeadlineOptions, uses_av
 from engine.questions.deadline.report import report
 from engine.questions.deadline.situation import prepare
 from engine.questions.deadline.studies import STUDIES
-from engine.questions.planner import Data, Planner, Slot
+from engine.questions.planner import Data, FileSlot, Planner
 from engine.questions.settings import Values, typed
 
 
@@ -23,7 +23,7 @@ PLANNER = Planner(
     "Spot planning for a deadline",
     "How much of a job with a deadline can run on spot?",
     (
-        Slot(
+        FileSlot(
             "availability",
             "availability",
             "Spot availability",
@@ -32,7 +32,7 @@ PLANNER = Planner(
             applies=uses_availability_history,
             implies={"availability_from": "history"},
         ),
-        Slot(
+        FileSlot(
             "history",
             "prices",
             "Spot prices",
@@ -41,7 +41,7 @@ PLANNER = Planner(
             applies=uses_price_history,
             implies={"price_from": "history"},
         ),
-        Slot(
+        FileSlot(
             "replay",
             "availability",
             "Availability to replay",

@@ -8,7 +8,7 @@ from engine.core.budget import Listener
 from engine.core.errors import InputError
 from engine.core.result import Result
 from engine.core.text import listing, money
-from engine.deadline import Job, Policy, Problem, solve
+from engine.deadline import DeadlineJob, Policy, Problem, solve
 from engine.questions.deadline.options import PRICE_FIGURES, SETTINGS, DeadlineOptions
 from engine.questions.deadline.supply import Supply, supply_of
 from engine.questions.planner import Data
@@ -50,7 +50,7 @@ def prepare(data: Data, options: DeadlineOptions) -> JobSituation:
     return JobSituation(options, Problem(job, supply.model), supply, currency, tuple(warnings), tuple(notes))
 
 
-def _job(options: DeadlineOptions, prices: History | None) -> Job:
+def _job(options: DeadlineOptions, prices: History | None) -> DeadlineJob:
     figures = {
         "work_hours": options.work_hours,
         "deadline_hours": options.deadline_hours,
@@ -62,7 +62,7 @@ def _job(options: DeadlineOptions, prices: History | None) -> Job:
     if missing := [SETTINGS[name] for name in figures if name not in given]:
         wanted = listing(f"{setting.label} ({setting.flag})" for setting in missing)
         raise InputError("The job is not fully described.", f"Give {wanted}.")
-    return Job(machines=options.machines, **given)
+    return DeadlineJob(machines=options.machines, **given)
 
 
 def _spot_price(history: History, figure: str) -> float:

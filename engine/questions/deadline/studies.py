@@ -10,9 +10,9 @@ import pandas as pd
 from engine.core.budget import Budget, Listener
 from engine.core.errors import InputError
 from engine.core.text import money, percent, plural
-from engine.deadline import Job, Problem, solve
+from engine.deadline import DeadlineJob, Problem, solve
 from engine.deadline.policy_table import policy_table
-from engine.questions.answer import Answer, Figure, Finding, Sheet
+from engine.questions.answer import Answer, Figure, Sheet, StudyAnswer
 from engine.questions.deadline.options import METHODS, DeadlineOptions
 from engine.questions.deadline.situation import prepare
 from engine.questions.planner import Data, Study
@@ -22,7 +22,7 @@ BACKTESTED = METHODS | {"hindsight": "Hindsight"}
 FEW_SEPARATE_RUNS = 3
 
 
-def _later_deadline(answer: Answer, data: Data, values: Values, progress: Listener | None) -> Finding:
+def _later_deadline(answer: Answer, data: Data, values: Values, progress: Listener | None) -> StudyAnswer:
     situation = prepare(data, options := typed(DeadlineOptions, values))
     problem, budget = situation.problem, Budget(options.time_limit, progress)
     own, costs, notes = problem.job.deadline_hours, {problem.job.deadline_hours: answer.result.objective}, []
@@ -42,10 +42,10 @@ def _later_deadline(answer: Answer, data: Data, values: Values, progress: Listen
     rows["Against your deadline"] = rows["Expected cost"] - costs[own]
     formats = {"Expected cost": "money", "Saving": "share", "Against your deadline": "money"}
     headline = _worth_of_waiting(costs, own, problem.on_demand_cost, answer.currency)
-    return Finding(headline, Sheet("Saving by deadline", rows, formats), notes=tuple(notes))
+    return StudyAnswer(headline, Sheet("Saving by deadline", rows, formats), notes=tuple(notes))
 
 
-def _other_deadlines(job: Job) -> list[float]:
+def _other_deadlines(job: DeadlineJob) -> list[float]:
     """The most telling first, in case time runs out."""
     own, tightest = job.deadline_hours, job.work_hours + job.restart_minutes / 60
     stride = max(own - tightest, job.work_hours / 10)
@@ -71,7 +71,7 @@ def _worth_of_waiting(costs: dict[float, float], own: float, on_demand_cost: flo
     )
 
 
-def _backtest(answer: Answer, data: Data, values: Values, progress: Listener | None) -> Finding:
+def _backtest(answer: Answer, data: Data, values: Values, progress: Listener | None) -> StudyAnswer:
     from engine.deadline.backtest import backtest
 
     situation = prepare(data, options := typed(DeadlineOptions, values))
@@ -101,7 +101,7 @@ def _backtest(answer: Answer, data: Data, values: Values, progress: Listener | N
     notes = ["Each start learns only from the history before it. No policy can beat hindsight, which knows the rest."]
     if runs["start_hour"].max() - runs["start_hour"].min() < (FEW_SEPARATE_RUNS - 1) * problem.job.deadline_hours:
         notes.append("The runs overlap so much that they are little more evidence than one or two.")
-    return Finding(
+    return StudyAnswer(
         headline,
         Sheet("Backtest", rows, {"Mean cost": "money", "Saving": "share", "Dearest run": "money"}),
         (Figure("gap_closed", "Gap to hindsight closed", closed, text, meaning, unit="share"),),
@@ -110,10 +110,10 @@ def _backtest(answer: Answer, data: Data, values: Values, progress: Listener | N
     )
 
 
-def _policy_table(_: Answer, data: Data, values: Values, progress: Listener | None) -> Finding:
+def _policy_table(_: Answer, data: Data, values: Values, progress: Listener | None) -> StudyAnswer:
     policy = prepare(data, typed(DeadlineOptions, values)).solve(progress).plan
     rows, step = policy_table(policy), plural(policy.problem.model.step_minutes, "minute")
-    return Finding(f"The policy as {plural(len(rows), 'row')}, to look up every {step}.", Sheet("Policy", rows))
+    return StudyAnswer(f"The policy as {plural(len(rows), 'row')}, to look up every {step}.", Sheet("Policy", rows))
 
 
 STUDIES = (

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.core.budget import Budget
-from engine.core.result import Outcome, Result, conclude
+from engine.core.result import Result, UncheckedResult, conclude
 from engine.packing.joint_choice import Trial, pack_traces
 from engine.packing.methods import pack, solve
 from engine.packing.patterns import fewest_patterns
@@ -57,8 +57,8 @@ def _no_worse_than_peak(result: Result[Plan], rivals: dict[str, Placement], budg
 
 
 def _with_plan(result: Result[Plan], plan: Plan, budget: Budget) -> Result[Plan]:
-    outcome = Outcome(plan, result.lower_bound, result.solver, result.timed_out, result.notes, result.details)
-    return conclude(result.method, outcome, budget)
+    unchecked = UncheckedResult(plan, result.lower_bound, result.solver, result.timed_out, result.notes, result.details)
+    return conclude(result.method, unchecked, budget)
 
 
 def _rivals(problem: Problem, fit: Fit | None, budget: Budget, seed: int) -> dict[str, Placement]:

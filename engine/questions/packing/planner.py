@@ -18,7 +18,7 @@ from engine.questions.packing.studies import STUDIES
 from engine.questions.packing.today import Baseline, is_usual_node
 from engine.questions.packing.type_choice import TypeChoice, choose_type
 from engine.questions.packing.workloads import Workloads, workloads_of
-from engine.questions.planner import Data, Planner, Slot
+from engine.questions.planner import Data, FileSlot, Planner
 from engine.questions.settings import Values, typed
 
 
@@ -97,7 +97,7 @@ PLANNER = Planner(
     "Periodic packing",
     "Which machines, how many, and what do I change?",
     (
-        Slot(
+        FileSlot(
             "jobs",
             "jobs",
             "Jobs",
@@ -106,7 +106,7 @@ PLANNER = Planner(
             jobs_from("jobs"),
             {"source": "jobs"},
         ),
-        Slot(
+        FileSlot(
             "traces",
             "traces",
             "CPU traces",
@@ -115,7 +115,7 @@ PLANNER = Planner(
             jobs_from("traces"),
             {"source": "traces"},
         ),
-        Slot(
+        FileSlot(
             "offers",
             "offers",
             "Prices",
@@ -124,7 +124,7 @@ PLANNER = Planner(
             node_is("catalog"),
             {"node_from": "catalog"},
         ),
-        Slot(
+        FileSlot(
             "cluster",
             "cluster",
             "Cluster",

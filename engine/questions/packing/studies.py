@@ -8,7 +8,7 @@ import pandas as pd
 from engine.core.budget import Listener
 from engine.core.text import plural
 from engine.packing.bounds import cone_relaxation, volume
-from engine.questions.answer import Answer, Finding, Sheet
+from engine.questions.answer import Answer, Sheet, StudyAnswer
 from engine.questions.packing.analysis import PackingAnalysis
 from engine.questions.packing.kubernetes import RISKS, manifests
 from engine.questions.packing.kubernetes.export import SPARE_POOL
@@ -17,7 +17,7 @@ from engine.questions.planner import Data, Study
 from engine.questions.settings import Values
 
 
-def _bounds(answer: Answer, _data: Data, _values: Values, _progress: Listener | None) -> Finding:
+def _bounds(answer: Answer, _data: Data, _values: Values, _progress: Listener | None) -> StudyAnswer:
     analysis: PackingAnalysis = answer.analysis
     problem = analysis.plan.problem
     spare = problem.spare_nodes
@@ -31,11 +31,11 @@ def _bounds(answer: Answer, _data: Data, _values: Values, _progress: Listener | 
     headline = "If tasks could be split, the total load alone would set the number of nodes."
     if analysis.basis != "waves":
         headline += " These bounds are for daily waves. This plan is on measured load, so it may go below them."
-    return Finding(headline, Sheet("Bounds", rows.dropna()))
+    return StudyAnswer(headline, Sheet("Bounds", rows.dropna()))
 
 
-def _kubernetes(answer: Answer, data: Data, _values: Values, _progress: Listener | None) -> Finding:
-    """The finding's analysis is the YAML."""
+def _kubernetes(answer: Answer, data: Data, _values: Values, _progress: Listener | None) -> StudyAnswer:
+    """The study's analysis is the YAML."""
     analysis: PackingAnalysis = answer.analysis
     plan, doubts = analysis.plan, []
     if not analysis.in_vcpus and "traces" in data:
@@ -52,7 +52,7 @@ def _kubernetes(answer: Answer, data: Data, _values: Values, _progress: Listener
     rows = pd.DataFrame(pools, columns=["Pool", "Nodes", "Runs on each node"])
     jobs = sum(1 for job in plan.problem.jobs if job.tasks)
     headline = f"Kubernetes YAML for {plural(len(rows), 'node pool')} and {plural(jobs, 'workload')}."
-    return Finding(headline, Sheet("Node pools", rows), notes=(*doubts, *RISKS), analysis=text)
+    return StudyAnswer(headline, Sheet("Node pools", rows), notes=(*doubts, *RISKS), analysis=text)
 
 
 STUDIES = (

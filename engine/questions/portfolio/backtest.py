@@ -11,7 +11,7 @@ from engine.core.result import relative_gap
 from engine.core.text import percent, plural
 from engine.portfolio import Plan
 from engine.portfolio.backtest import Backtest, backtest, idle_cost, monthly_bills, still_owed
-from engine.questions.answer import Answer, Finding, Sheet, gap_text
+from engine.questions.answer import Answer, Sheet, StudyAnswer, gap_text
 from engine.questions.planner import Data, Study
 from engine.questions.portfolio.options import KIND_NAMES, PortfolioOptions
 from engine.questions.portfolio.situation import prepare
@@ -30,7 +30,7 @@ class BacktestAnalysis:
     behind: str
 
 
-def _study(_: Answer, data: Data, values: Values, progress: Listener | None) -> Finding:
+def _study(_: Answer, data: Data, values: Values, progress: Listener | None) -> StudyAnswer:
     options = typed(PortfolioOptions, values)
     situation = prepare(data, options)
     problem = situation.problem
@@ -50,7 +50,7 @@ def _study(_: Answer, data: Data, values: Values, progress: Listener | None) -> 
     bills = pd.DataFrame({name: monthly_bills(plan) for name, plan in plans.items()}, months)
     assumed = any(plan.bought[situation.assumed].any() for plan in plans.values())
     behind = _behind(run)
-    return Finding(
+    return StudyAnswer(
         f"{_summary(run, assumed)} {behind}".strip(),
         _sheet(run, plans),
         notes=_notes(run),

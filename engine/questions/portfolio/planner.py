@@ -14,7 +14,7 @@ from engine.inputs.providers.bill import Bill
 from engine.portfolio import Plan
 from engine.portfolio.methods import load
 from engine.questions.answer import Answer
-from engine.questions.planner import Data, Planner, Slot
+from engine.questions.planner import Data, FileSlot, Planner
 from engine.questions.portfolio.backtest import BACKTEST
 from engine.questions.portfolio.options import SETTINGS, PortfolioOptions
 from engine.questions.portfolio.pricing import price_bill
@@ -74,13 +74,13 @@ PLANNER = Planner(
     "Portfolio",
     "What do I commit to, for the bill I have?",
     (
-        Slot(
+        FileSlot(
             "usage",
             "usage",
             "Bill",
             "A billing export from AWS, Azure or Google, or a table of timestamp, pool and usage.",
         ),
-        Slot(
+        FileSlot(
             "rates",
             "rates",
             "Rates",
@@ -88,7 +88,7 @@ PLANNER = Planner(
             required=False,
             starts_empty=True,
         ),
-        Slot(
+        FileSlot(
             "held",
             "commitments",
             "Commitments held",

@@ -11,7 +11,7 @@ from engine.core.arrays import Floats
 from engine.core.budget import Budget, Listener
 from engine.core.text import clip, money, plural
 from engine.portfolio import Plan, Purchase
-from engine.questions.answer import Answer, Finding, Sheet
+from engine.questions.answer import Answer, Sheet, StudyAnswer
 from engine.questions.planner import Data, Study
 from engine.questions.portfolio.options import SETTINGS, OwnPurchase, PortfolioOptions
 from engine.questions.portfolio.situation import Situation, prepare
@@ -47,7 +47,7 @@ def own_purchase(situation: Situation, row: OwnPurchase, place: int) -> Purchase
     return Purchase(commitment.name, month, hourly)
 
 
-def _compare(answer: Answer, data: Data, values: Values, progress: Listener | None) -> Finding:
+def _compare(answer: Answer, data: Data, values: Values, progress: Listener | None) -> StudyAnswer:
     options = typed(PortfolioOptions, values)
     situation = prepare(data, options)
     problem, plans = situation.problem, {}
@@ -65,7 +65,7 @@ def _compare(answer: Answer, data: Data, values: Values, progress: Listener | No
     )
     rates = ", at assumed rates" if (table["Rates"] == "Assumed").any() else ""
     summary = f"Saving a month on {situation.measured_on}{rates}: {savings}."
-    return Finding(
+    return StudyAnswer(
         summary,
         Sheet("Purchases compared", table, formats, detail="Purchase"),
         notes=_comparison_notes(situation, plans),
@@ -121,10 +121,10 @@ def _comparison_notes(situation: Situation, plans: dict[str, Plan]) -> tuple[str
     return tuple(notes)
 
 
-def _rate_sensitivity(answer: Answer, data: Data, values: Values, progress: Listener | None) -> Finding:
+def _rate_sensitivity(answer: Answer, data: Data, values: Values, progress: Listener | None) -> StudyAnswer:
     title, options = "If the assumed discounts are off", typed(PortfolioOptions, values)
     if not answer.analysis.any_rate_assumed:
-        return Finding("No rate in this plan is assumed.", Sheet(title, pd.DataFrame(), empty="Nothing to vary."))
+        return StudyAnswer("No rate in this plan is assumed.", Sheet(title, pd.DataFrame(), empty="Nothing to vary."))
     budget, rows = Budget(2 * options.time_limit, progress), []
     ours = [purchase for purchase in answer.result.plan if purchase.month == 1]
     stated = prepare(data, options)
@@ -157,7 +157,7 @@ def _rate_sensitivity(answer: Answer, data: Data, values: Values, progress: List
     if ours:
         low, high = (money(row[4], stated.currency) for row in (rows[0], rows[2]))
         summary += f" Bought as advised, it then saves {low} or {high} a month."
-    return Finding(summary, Sheet(title, table, formats, detail="Purchase"))
+    return StudyAnswer(summary, Sheet(title, table, formats, detail="Purchase"))
 
 
 def _same_order(purchases: list[Purchase], stated: Situation, shifted: Situation) -> Floats:

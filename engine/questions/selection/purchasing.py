@@ -10,7 +10,7 @@ from engine.core.errors import InputError
 from engine.core.text import listing, number, plural
 from engine.core.units import HOURS_PER_MONTH
 from engine.inputs.readers.held import Holdings
-from engine.questions.planner import Data, Slot
+from engine.questions.planner import Data, FileSlot
 from engine.questions.selection import what_if
 from engine.questions.selection.holdings import USUAL_DISCOUNTS, Placing
 from engine.questions.settings import Setting, Values
@@ -103,8 +103,8 @@ _OWN = (
     ),
 )
 SETTINGS = (*what_if.SETTINGS, *(replace(setting, scope="purchasing") for setting in _OWN))
-OFFERS = Slot("offers", "offers", "Prices", "One offer a row, or an export from a price site.", False, on_capacity)
-DEMAND = Slot(
+OFFERS = FileSlot("offers", "offers", "Prices", "One offer a row, or an export from a price site.", False, on_capacity)
+DEMAND = FileSlot(
     "demand",
     "demand",
     "Demand",
@@ -112,7 +112,7 @@ DEMAND = Slot(
     False,
     on_capacity,
 )
-SPEND = Slot(
+SPEND = FileSlot(
     "spend",
     "spend",
     "On-demand spend",
@@ -121,7 +121,7 @@ SPEND = Slot(
     lambda values: not on_capacity(values),
     {"basis": "spend"},
 )
-HELD = Slot(
+HELD = FileSlot(
     "held",
     "held",
     "Commitments held",

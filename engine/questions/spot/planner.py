@@ -11,7 +11,7 @@ from engine.core.budget import Listener
 from engine.core.errors import InputError
 from engine.core.text import money, percent, plural
 from engine.questions.answer import Answer
-from engine.questions.planner import Data, Planner, Slot, Study
+from engine.questions.planner import Data, FileSlot, Planner, Study
 from engine.questions.settings import SOLVER, Setting, Values, solver_settings
 from engine.questions.spot import studies
 from engine.questions.spot.report import report
@@ -213,7 +213,7 @@ PLANNER = Planner(
     "Spot planning",
     "In which hours do I rent?",
     (
-        Slot(
+        FileSlot(
             "history",
             "prices",
             "Spot prices",
@@ -221,7 +221,7 @@ PLANNER = Planner(
             False,
             _uses_history,
         ),
-        Slot(
+        FileSlot(
             "demand", "spot-demand", "Data to deliver", "hour,demand_gb, with an optional price column of known rents."
         ),
     ),

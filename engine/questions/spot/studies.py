@@ -13,7 +13,7 @@ from engine.core.arrays import Floats
 from engine.core.budget import Budget, Listener
 from engine.core.errors import InputError, NoPlanError
 from engine.core.text import percent, plural
-from engine.questions.answer import Answer, Finding, Sheet
+from engine.questions.answer import Answer, Sheet, StudyAnswer
 from engine.questions.planner import Data
 from engine.questions.settings import Values
 from engine.spot.dynamic import LONGEST_POLICY, best_policy, cheapest_schedule
@@ -30,7 +30,7 @@ def _market(answer: Answer) -> SpotMarket:
     return market
 
 
-def forecast(answer: Answer, _: Data, values: Values, progress: Listener | None) -> Finding:
+def forecast(answer: Answer, _: Data, values: Values, progress: Listener | None) -> StudyAnswer:
     analyse = import_module("engine.spot.analysis").analyse
     found = analyse(_market(answer).history, answer.result.plan.problem.hours, Budget(values["time_limit"], progress))
     errors, days = np.sqrt(found.errors.mean()), plural(len(found.errors), "held-out day")
@@ -53,7 +53,7 @@ def forecast(answer: Answer, _: Data, values: Values, progress: Listener | None)
             f"Prices {normal} normally distributed (Shapiro-Wilk p = {found.diagnostics.normality_p:.2g}).",
         ]
     rows = pd.DataFrame({"Forecaster": errors.index, "Day-ahead error (RMSE)": errors.to_numpy()})
-    return Finding(
+    return StudyAnswer(
         headline,
         Sheet("Out-of-sample error", rows, {"Day-ahead error (RMSE)": "price"}),
         notes=tuple(notes),
@@ -61,7 +61,7 @@ def forecast(answer: Answer, _: Data, values: Values, progress: Listener | None)
     )
 
 
-def backtest(answer: Answer, _: Data, values: Values, progress: Listener | None) -> Finding:
+def backtest(answer: Answer, _: Data, values: Values, progress: Listener | None) -> StudyAnswer:
     module, problem = import_module("engine.spot.backtest"), answer.result.plan.problem
     replay = module.backtest(problem, _market(answer), Budget(3 * values["time_limit"], progress))
     over = replay.overpayment.sort_values(kind="stable")
@@ -74,7 +74,7 @@ def backtest(answer: Answer, _: Data, values: Values, progress: Listener | None)
     )
     real = over.drop(module.ORACLE)
     winners = real.index[real <= real.iloc[0] + 5e-5]
-    return Finding(
+    return StudyAnswer(
         f"On {plural(len(replay.costs), 'past window')} of {plural(problem.hours, 'hour')}, the cheapest was "
         f"{' or '.join(repr(name) for name in winners)}: "
         f"{percent(real.iloc[0])} above an oracle that knew every price.",
@@ -84,7 +84,7 @@ def backtest(answer: Answer, _: Data, values: Values, progress: Listener | None)
     )
 
 
-def sensitivity(answer: Answer, _: Data, values: Values, progress: Listener | None) -> Finding:
+def sensitivity(answer: Answer, _: Data, values: Values, progress: Listener | None) -> StudyAnswer:
     budget, market, plan = Budget(values["time_limit"], progress), answer.analysis.market, answer.result.plan
     known = answer.result.details["bids"] if market else plan.tree.rent
     rows, complete = [], True
@@ -105,7 +105,7 @@ def sensitivity(answer: Answer, _: Data, values: Values, progress: Listener | No
         unplanned = Course.of(problem, problem.just_in_time, rents).cost
         rows.append((name, value, cost, cost / unplanned if unplanned else 1.0))
     table = pd.DataFrame(rows, columns=["Input", "Value", "Cost", "Share of no planning"])
-    return Finding(
+    return StudyAnswer(
         f"One input changes at a time, and the best {'policy' if market else 'plan'} is found again.",
         Sheet("Sensitivity", table, {"Cost": "money", "Share of no planning": "share"}),
         notes=("The time limit left some points out.",) * (not complete),

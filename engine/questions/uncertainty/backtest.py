@@ -13,7 +13,7 @@ from engine.core.arrays import Floats, Ints
 from engine.core.budget import Budget, Listener
 from engine.core.errors import InputError
 from engine.core.text import money, percent, plural
-from engine.questions.answer import Answer, Finding, Sheet, gap_text
+from engine.questions.answer import Answer, Sheet, StudyAnswer, gap_text
 from engine.questions.planner import Data, Study
 from engine.questions.selection.purchasing import Purchasing
 from engine.questions.settings import Values
@@ -25,7 +25,7 @@ SCENARIOS, LONGEST_OUTLOOK, LEAST_SECONDS = 100, 36, 0.2
 Forecast = Callable[[Demand], Demand]
 
 
-def _study(_: Answer, data: Data, values: Values, progress: Listener | None) -> Finding:
+def _study(_: Answer, data: Data, values: Values, progress: Listener | None) -> StudyAnswer:
     given = Purchasing(data, {**values, "billing": "owed"})
     if "scenarios" in data:
         raise InputError("A backtest needs a history.", "Give past demand in place of scenarios.")
@@ -37,7 +37,7 @@ def _study(_: Answer, data: Data, values: Values, progress: Listener | None) -> 
 BACKTEST = Study("backtest", "re-plan monthly on the demand as a history, and bill on what came next", _study)
 
 
-def backtest(offers: Sequence[Offer], history: Demand, currency: str, budget: Budget, seed: int) -> Finding:
+def backtest(offers: Sequence[Offer], history: Demand, currency: str, budget: Budget, seed: int) -> StudyAnswer:
     """Reservations must be billed whether used or not. Terms that outlast the history are charged pro rata."""
     start = _first_billed(offers, history)
     future = selection.Problem(offers, history.since(start), pro_rata=True)
@@ -73,7 +73,9 @@ def backtest(offers: Sequence[Offer], history: Demand, currency: str, budget: Bu
         "Terms count up to the history's end; the rest is still committed.",
         f"Hindsight is proven within {gap_text(best.gap)} of the best.",
     )
-    return Finding(_headline(totals, months, currency), Sheet("Backtest", rows, formats), notes=notes, analysis=bills)
+    return StudyAnswer(
+        _headline(totals, months, currency), Sheet("Backtest", rows, formats), notes=notes, analysis=bills
+    )
 
 
 def _first_billed(offers: Sequence[Offer], history: Demand) -> int:

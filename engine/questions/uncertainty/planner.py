@@ -10,9 +10,9 @@ import numpy as np
 from engine.core.budget import Budget, Listener
 from engine.core.errors import InputError
 from engine.core.parallel import REPLICATIONS
-from engine.core.result import Outcome, Result, conclude
+from engine.core.result import Result, UncheckedResult, conclude
 from engine.questions.answer import Answer
-from engine.questions.planner import Data, Planner, Slot, Study
+from engine.questions.planner import Data, FileSlot, Planner, Study
 from engine.questions.selection import purchasing, what_if
 from engine.questions.selection.guards import wrong_question_warnings
 from engine.questions.selection.purchasing import DEMAND, HELD, OFFERS, SPEND, Purchasing, on_capacity
@@ -165,7 +165,7 @@ SETTINGS = (
         applies=lambda values: values["method"] == "l-shaped",
     ),
 )
-SCENARIOS = Slot(
+SCENARIOS = FileSlot(
     "scenarios",
     "scenarios",
     "Scenarios",
@@ -218,7 +218,7 @@ def _with_average(result: Result[Plan], budget: Budget, seed: int) -> tuple[Resu
     seconds = min(max(0.7 * budget.remaining, 0.05), 0.15 * budget.seconds)
     average = average_plan(problem, seconds, seed, study and study.choosing_sample)
     if result.method == "auto" and not study and average.objective < result.objective:
-        result = conclude("auto", Outcome(average, result.lower_bound, result.solver, result.timed_out), budget)
+        result = conclude("auto", UncheckedResult(average, result.lower_bound, result.solver, result.timed_out), budget)
     return result, average
 
 

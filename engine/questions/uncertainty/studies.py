@@ -9,7 +9,7 @@ import pandas as pd
 from engine.core.budget import Budget, Listener
 from engine.core.errors import InputError, NoPlanError
 from engine.core.text import money, percent, plural
-from engine.questions.answer import Answer, Figure, Finding, Sheet, gap_text
+from engine.questions.answer import Answer, Figure, Sheet, StudyAnswer, gap_text
 from engine.questions.planner import Data
 from engine.questions.settings import Values
 from engine.questions.uncertainty.report import range_remark
@@ -20,7 +20,7 @@ from engine.uncertainty.values import information_worth
 RISK_STEPS = (0.0, 0.1, 0.25, 0.5, 0.75, 1.0)
 
 
-def frontier(answer: Answer, _: Data, values: Values, progress: Listener | None) -> Finding:
+def frontier(answer: Answer, _: Data, values: Values, progress: Listener | None) -> StudyAnswer:
     plan: Plan = answer.result.plan
     study, budget = answer.result.details.get("saa"), Budget(values["time_limit"], progress)
     problem = plan.problem
@@ -46,12 +46,12 @@ def frontier(answer: Answer, _: Data, values: Values, progress: Listener | None)
             f"The most cautious plan lowers a bad case by {money(relief, answer.currency)}, and changes the expected "
             f"cost by {'+' * (extra >= 0)}{money(extra, answer.currency)}."
         )
-    return Finding(
+    return StudyAnswer(
         headline, Sheet("Plans by risk aversion", table, {"Risk aversion": "share"} | dict.fromkeys(costs, "money"))
     )
 
 
-def perfect_information(answer: Answer, _: Data, values: Values, progress: Listener | None) -> Finding:
+def perfect_information(answer: Answer, _: Data, values: Values, progress: Listener | None) -> StudyAnswer:
     plan: Plan = answer.result.plan
     worth, count = information_worth(answer.result, Budget(values["time_limit"], progress), values["seed"])
     shown, remark = money(worth.value, answer.currency), range_remark(worth, answer.currency)
@@ -60,7 +60,7 @@ def perfect_information(answer: Answer, _: Data, values: Values, progress: Liste
     ceiling = f"Better forecasting is worth no more than {money(worth.high, answer.currency)}"
     sampled = "saa" in answer.result.details or count < len(plan.costs)
     ceiling += ", with 95% confidence." if sampled else "."
-    return Finding(
+    return StudyAnswer(
         f"A perfect forecast would save {shown}{f' ({remark})' if remark else ''}, or "
         f"{percent(worth.value / max(plan.expected_cost, 1e-12))}, judged on {plural(count, 'scenario')}. "
         f"{ceiling}",
@@ -69,7 +69,7 @@ def perfect_information(answer: Answer, _: Data, values: Values, progress: Liste
     )
 
 
-def methods(answer: Answer, _: Data, values: Values, progress: Listener | None) -> Finding:
+def methods(answer: Answer, _: Data, values: Values, progress: Listener | None) -> StudyAnswer:
     """Each method gets the whole time limit on one sample, as in the paper's Figure 2."""
     plan: Plan = answer.result.plan
     study = answer.result.details.get("saa")
@@ -97,7 +97,7 @@ def methods(answer: Answer, _: Data, values: Values, progress: Listener | None) 
         for label, result in results.items()
     ).astype({"Lower bound": float})
     formats = dict.fromkeys(("Cost", "Lower bound", "On fresh scenarios"), "money") | {"Above the best": "share"}
-    return Finding(
+    return StudyAnswer(
         f"Each method gets the same {plural(len(problem.scenarios), 'scenario')} and up to {values['time_limit']:g} s.",
         Sheet("Methods side by side", rows, formats),
         notes=tuple(notes),

@@ -41,7 +41,7 @@ def fetch_button(request: Request, place: str) -> None:
         st.warning(markdown(f"{fetched} The rates are as they were."), icon=":material/cloud_off:")
         return
     slot, label = slot_named(request, "rates"), f"Fetched: {files_name(fetched.sources)}"
-    workspace().shelf(slot).add(Entry(slot.kind, label, fetched.sources, for_sample=bool(bill.sample)))
+    workspace().file_choices(slot).add(Entry(slot.kind, label, fetched.sources, for_sample=bool(bill.sample)))
     st.session_state[NEWS] = " ".join(fetched.notes)
     st.rerun()
 

@@ -9,7 +9,7 @@ import streamlit as st
 
 from engine.core.exports import csv_text
 from engine.inputs.tables.source import Source
-from engine.questions.planner import Slot
+from engine.questions.planner import FileSlot
 from ui.page import View
 from ui.panels.editor import MOST_ROWS, edit_panel, table_editor
 from ui.state.drafts import EDITED, is_unapplied, numbers_as_text
@@ -20,7 +20,7 @@ LEADING_RATE_COLUMNS = ["commitment", "pool", "rate", "assumed"]
 HELD_COLUMNS = ["commitment", "hourly_commitment", "months_left", "starts_in"]
 
 
-def slot_named(request: Request, name: str) -> Slot:
+def slot_named(request: Request, name: str) -> FileSlot:
     return next(slot for slot in request.planner.slots if slot.name == name)
 
 
@@ -83,8 +83,8 @@ def unapplied_tables(request: Request) -> list[str]:
     return found
 
 
-def _unsaved_entry(request: Request, slot: Slot, rows: pd.DataFrame) -> Entry:
-    """An entry for these rows, which reaches the shelf only once an edit is applied."""
+def _unsaved_entry(request: Request, slot: FileSlot, rows: pd.DataFrame) -> Entry:
+    """An entry for these rows, which joins the files to choose from only once an edit is applied."""
     label, unsaved = _unsaved_label(request, slot), workspace().unsaved
     sources = (Source(f"edited {slot.kind}", csv_text(rows).encode()),)
     if label not in unsaved or unsaved[label].sources != sources:
@@ -92,5 +92,5 @@ def _unsaved_entry(request: Request, slot: Slot, rows: pd.DataFrame) -> Entry:
     return unsaved[label]
 
 
-def _unsaved_label(request: Request, slot: Slot) -> str:
+def _unsaved_label(request: Request, slot: FileSlot) -> str:
     return f"{EDITED}{slot.label.lower()} for {request.entries['usage'].label.partition(': ')[2]}"

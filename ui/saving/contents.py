@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from engine.questions.answer import Answer, Finding, Sheet
+from engine.questions.answer import Answer, Sheet, StudyAnswer
 
 FLAG = re.compile(r" \(--[a-z-]+(?: \w+)?\)")
 
@@ -19,12 +19,12 @@ def without_flags(text: str) -> str:
 
 
 @dataclass(frozen=True)
-class Record:
+class ExportContents:
     title: str
     answer: Answer
     warnings: Sequence[str]
     assumptions: Mapping[str, str]
-    findings: list[Finding] = field(default_factory=list)
+    study_answers: list[StudyAnswer] = field(default_factory=list)
 
     @property
     def notes(self) -> list[str]:
