@@ -57,7 +57,8 @@ def _warm_up(jobs: SimpleQueue[bytes]) -> None:
 
     for command in ("select", "portfolio"):
         if jobs.empty():
-            planner_for(command).load({"method": "auto", "solver": "auto"})
+            planner = planner_for(command)
+            planner.load(planner.options({}))
 
 
 def _listen(jobs: SimpleQueue[bytes]) -> None:

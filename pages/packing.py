@@ -93,10 +93,8 @@ def methods(view: View) -> None:
     view.study_sheet("bounds")
 
 
-# Where the jobs come from has a flag, but it picks the files too, so it goes above them.
-SETTINGS = tuple(replace(each, picks_files=True) if each.name == "source" else each for each in PLANNER.settings)
 show_page(
-    replace(PLANNER, settings=SETTINGS),
+    PLANNER,
     (saving_chart, types_chart, heat_chart, charts.polar_chart, charts.replay_chart),
     {
         "What to change": changes_tab,

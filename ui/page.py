@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any, Generic, overload
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from engine.inputs.tables.dialogue import OpenQuestionError
-from engine.questions.answer import Answer, StudyAnswer
-from engine.questions.planner import Planner, planner_for
+from engine.questions.answer import AnalysisT, Answer, StudyAnswer
+from engine.questions.planner import AnswerT, OptionsT, Planner, Study, planner_for
 from ui.addresses import host_of
 from ui.elements import display
 from ui.elements.markup import bullets, markdown
@@ -30,18 +31,24 @@ from ui.state.request import Request
 
 
 @dataclass(frozen=True)
-class View:
-    request: Request
-    answer: Answer
+class View(Generic[OptionsT, AnswerT]):
+    """What a tab draws on."""
+
+    request: Request[OptionsT]
+    answer: AnswerT
     warnings: Sequence[str]
 
     def sheet(self, name: str, studied: StudyAnswer | None = None) -> None:
         sheet = studied.sheet if studied else self.answer.sheets[name]
         display.sheet(sheet, self.answer.currency, f"{self.request.planner.command}_{name}.csv")
 
-    def study(self, name: str) -> StudyAnswer | None:
+    @overload
+    def study(self, study: str) -> StudyAnswer[Any] | None: ...
+    @overload
+    def study(self, study: Study[Any, OptionsT, AnswerT, AnalysisT]) -> StudyAnswer[AnalysisT] | None: ...
+    def study(self, study: Study[Any, OptionsT, AnswerT, AnalysisT] | str) -> StudyAnswer[AnalysisT] | None:
         """Run a further study, and say what it found or why it could not."""
-        studied = study_of(self.request, self.answer, name)
+        studied = study_of(self.request, self.answer, study if isinstance(study, str) else study.name)
         if not isinstance(studied, StudyAnswer):
             st.info(markdown(studied), icon=":material/info:")
             return None
@@ -50,9 +57,9 @@ class View:
             st.caption(markdown(" ".join(studied.notes)))
         return studied
 
-    def study_sheet(self, name: str) -> None:
-        if studied := self.study(name):
-            self.sheet(name, studied)
+    def study_sheet(self, study: Study[Any, OptionsT, AnswerT, Any] | str) -> None:
+        if studied := self.study(study):
+            self.sheet(study if isinstance(study, str) else study.name, studied)
 
 
 EDIT_TAB = "Edit inputs"

@@ -64,7 +64,7 @@ def _sweep(planner: Planner, options: argparse.Namespace) -> None:
     done = _finished(options.out)
     todo = [point for point in points.values() if point.id not in done]
     if todo and not options.scheduler:
-        planner.load(todo[0].values)
+        planner.load(planner.options(todo[0].values))
     bar = tqdm(total=len(points), initial=len(points) - len(todo), unit="solve", file=sys.stderr)
     with open_pool(options.workers, options.scheduler) as pool, options.out.open("a") as file, bar:
         for _, record in pool.run(partial(_solve, planner.command, point) for point in todo):

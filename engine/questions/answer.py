@@ -7,13 +7,14 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Generic, Literal, TypeVar
 
 import pandas as pd
 
-from engine.core.result import Result
+from engine.core.result import PlanT, Result
 
 Unit = Literal["", "money", "price", "share", "count"]
+AnalysisT = TypeVar("AnalysisT")
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,10 @@ class Sheet:
 
 
 @dataclass(frozen=True)
-class Answer:
+class Answer(Generic[PlanT, AnalysisT]):
     """The first four figures and the first sheet lead the page. `data` holds the command's own JSON keys."""
 
-    result: Result[Any]
+    result: Result[PlanT]
     headline: str
     figures: tuple[Figure, ...]
     sheets: Mapping[str, Sheet]
@@ -55,7 +56,7 @@ class Answer:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     currency: str = ""
-    analysis: Any = None  # what the page's charts draw on
+    analysis: AnalysisT = None  # type: ignore[assignment]  # what the page's charts draw on
     scope: str = ""  # what the sums of money cover; those of different scopes cannot be compared
 
     def as_json(self) -> dict[str, Any]:
@@ -75,14 +76,14 @@ class Answer:
 
 
 @dataclass(frozen=True)
-class StudyAnswer:
+class StudyAnswer(Generic[AnalysisT]):
     """What a further study of an answer found."""
 
     headline: str
     sheet: Sheet
     figures: tuple[Figure, ...] = ()
     notes: tuple[str, ...] = ()
-    analysis: Any = None
+    analysis: AnalysisT = None  # type: ignore[assignment]
 
     def as_json(self) -> dict[str, Any]:
         keyed = self.sheet.rows.rename(columns=lambda name: re.sub(r"\W+", "_", name.lower()).strip("_"))

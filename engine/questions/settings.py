@@ -10,13 +10,15 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Literal, TypedDict, TypeVar, Unpack
+from functools import cache
+from typing import Any, Literal, Protocol, TypedDict, TypeVar, Unpack
 
 from engine.core.errors import InputError
 from engine.core.text import clip, listing, number
 
 Values = Mapping[str, Any]
 SettingKind = Literal["number", "whole", "switch", "choice", "choices", "month", "rows"]
+Condition = Callable[[Any], bool]  # of a question's typed settings; a named function, so that mypy checks its body
 Declared = TypeVar("Declared")
 MONTH = re.compile(r"((?:19|2\d)\d\d)-(0?[1-9]|1[0-2])(-\d\d?)?", re.ASCII)
 MOST_ROWS = 200
@@ -44,14 +46,19 @@ class Setting:
     page_default: Any = None
     scope: str = ""
     applies: Callable[[Values], bool] | None = None
+    only_if: Condition | None = None
     picks_files: bool = False  # a page's way to say which files are given, so it has no flag
+    above_files: bool = False  # it has a flag, but decides which files a page asks for
     row_type: type | None = None
+    declared_in: type | None = None  # the dataclass that `only_if` takes
 
     @property
     def columns(self) -> tuple[Setting, ...]:
         return settings_of(self.row_type) if self.row_type else ()
 
     def in_force(self, values: Values) -> bool:
+        if self.only_if and self.declared_in:
+            return self.only_if(typed(self.declared_in, values))
         return self.applies is None or self.applies(values)
 
     @property
@@ -160,7 +167,9 @@ class SettingDetails(TypedDict, total=False):
     page_default: object
     scope: str
     applies: Callable[[Values], bool]
+    only_if: Condition
     picks_files: bool
+    above_files: bool
     row_type: type
 
 
@@ -176,7 +185,14 @@ def shared_setting(declared: Setting) -> Any:
 
 def settings_of(declaration: type) -> tuple[Setting, ...]:
     """The settings that a dataclass declares, in its order."""
-    return tuple(replace(each.metadata["setting"], name=each.name) for each in fields(declaration))
+    return _settings_of(declaration)
+
+
+@cache
+def _settings_of(declaration: type) -> tuple[Setting, ...]:
+    return tuple(
+        replace(each.metadata["setting"], name=each.name, declared_in=declaration) for each in fields(declaration)
+    )
 
 
 def typed(declaration: type[Declared], values: Values) -> Declared:
@@ -188,6 +204,15 @@ def _frozen(declared: Setting, value: Any) -> Any:
     if declared.row_type:
         return tuple(typed(declared.row_type, row) for row in value)
     return tuple(value) if declared.kind == "choices" else value
+
+
+class HasMethod(Protocol):
+    @property
+    def method(self) -> str: ...
+
+
+def uses_paper_method(options: HasMethod) -> bool:
+    return options.method != "auto"
 
 
 def solver_settings(methods: Mapping[str, str], seconds: float, page_seconds: float) -> tuple[Setting, ...]:
@@ -226,4 +251,5 @@ SOLVER = Setting(
     "Solver",
     choices={"auto": "CBC if installed, else HiGHS", "cbc": "CBC", "highs": "HiGHS"},
     applies=lambda values: values["method"] != "auto",
+    only_if=uses_paper_method,
 )

@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.core.exports import csv_text
-from engine.questions.planner import FileSlot
+from engine.questions.files import FileSlot
 from ui.elements.widgets import download
 from ui.state.drafts import apply_draft, editable, is_unapplied
 from ui.state.request import Request

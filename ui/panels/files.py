@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from engine.inputs.reading import KINDS, Reading
-from engine.questions.planner import FileSlot
+from engine.questions.files import FileSlot
 from ui.elements.markup import bullets
 from ui.elements.widgets import download, emptied_uploader, mirrored, question_widget
 from ui.panels.uploads import show_refusal, take_upload

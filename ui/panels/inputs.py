@@ -24,7 +24,7 @@ def gather_inputs(planner: Planner, open_groups: tuple[str, ...]) -> tuple[Reque
     entries, details = space.entries_for(planner, values), {}
     with st.sidebar:
         for setting in planner.settings:
-            if setting.picks_files:
+            if setting.picks_files or setting.above_files:
                 show_setting(planner, setting, values, {})
         slots = [slot for slot in planner.slots if slot.in_use(values)]
         for slot in slots:
@@ -42,7 +42,8 @@ def gather_inputs(planner: Planner, open_groups: tuple[str, ...]) -> tuple[Reque
             file_details(slot, readings.get(slot.name))
     finished = len(readings) == len(entries)
     readable = finished and not any(reading.error for reading in readings.values())
-    choices = planner.choices({name: reading.value for name, reading in readings.items()}) if readable else {}
+    data = {name: reading.value for name, reading in readings.items()}
+    choices = planner.choices(planner.files(data)) if readable else {}
     values = current_values(planner, choices)
     with st.sidebar:
         settings_panel(planner, values, choices, open_groups)

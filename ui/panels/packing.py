@@ -9,10 +9,10 @@ import streamlit as st
 
 from engine.core.text import plural
 from engine.questions.answer import StudyAnswer
+from engine.questions.files import FileSlot
 from engine.questions.packing.analysis import PackingAnalysis
 from engine.questions.packing.planner import PLANNER
 from engine.questions.packing.report import extra_cost
-from engine.questions.planner import FileSlot
 from ui.charts.packing_costs import saving_chart, types_chart
 from ui.charts.packing_nodes import heat_chart
 from ui.elements import display

@@ -40,6 +40,7 @@ def settings_panel(planner: Planner, values: Mapping[str, Any], choices: Choices
         for setting in planner.settings
         if setting.in_force(values)
         and not setting.picks_files
+        and not setting.above_files
         and setting.kind != "rows"  # too wide for the sidebar
         and (not setting.kind.startswith("choice") or _options(setting, choices) or values[setting.name])
     ]

@@ -1,4 +1,4 @@
-"""Adds an upload to the files to choose from. Pod specs can hold secrets, so a cluster's files are never kept as they came."""
+"""Keeps an upload. Pod specs can hold secrets, so a cluster's files are never kept as they came."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from engine.inputs.readers.cluster import without_secrets
 from engine.inputs.reading import files_name
 from engine.inputs.tables.decoding import GZIP
 from engine.inputs.tables.source import Source
-from engine.questions.planner import FileSlot
+from engine.questions.files import FileSlot
 from ui.elements.markup import markdown
 from ui.state.workspace import Entry, workspace
 

@@ -5,15 +5,16 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, Generic
 
-from engine.questions.planner import Planner
+from engine.questions.planner import OptionsT, Planner
 from ui.state.workspace import Entry
 
 
 @dataclass(frozen=True)
-class Request:
-    planner: Planner
+class Request(Generic[OptionsT]):
+    planner: Planner[Any, OptionsT, Any]
     entries: Mapping[str, Entry]
     values: Mapping[str, Any]
     choices: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the options that the files give settings
@@ -22,6 +23,10 @@ class Request:
     def key(self) -> tuple[Any, ...]:
         files = tuple((name, entry.key) for name, entry in self.entries.items())
         return self.planner.command, files, json.dumps(self.values, sort_keys=True)
+
+    @cached_property
+    def options(self) -> OptionsT:
+        return self.planner.options(self.values)
 
     @property
     def data(self) -> dict[str, Any]:
@@ -41,10 +46,10 @@ class Request:
         settings = (setting for setting in self.planner.settings if setting.in_force(self.values))
         return found | {setting.label: setting.describe(self.values[setting.name]) for setting in settings}
 
-    def for_work(self, study: str = "") -> Request:
+    def for_work(self, study: str = "") -> Request[OptionsT]:
         """For the solve or one study: without settings that only other studies use, so that they cause no new work."""
         unused = {other.implied_by for other in self.planner.studies if other.name != study}
         return self.changed(**{each.name: each.default for each in self.planner.settings if each.name in unused})
 
-    def changed(self, **values: Any) -> Request:
+    def changed(self, **values: Any) -> Request[OptionsT]:
         return replace(self, values={**self.values, **values})

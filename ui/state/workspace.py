@@ -13,7 +13,8 @@ from engine.core.errors import InputError
 from engine.core.text import clip
 from engine.inputs.reading import Reading
 from engine.inputs.tables.source import Source
-from engine.questions.planner import FileSlot, Planner
+from engine.questions.files import FileSlot
+from engine.questions.planner import Planner
 from engine.questions.settings import Setting, Values
 from engine.tasks import read_files
 from ui.state.memo import Memo

@@ -14,7 +14,8 @@ from engine.inputs.readers.batch import Resources
 from engine.questions.answer import Answer
 from engine.questions.batch import studies
 from engine.questions.batch.report import report
-from engine.questions.planner import Data, FileSlot, Planner, Study
+from engine.questions.files import FileSlot
+from engine.questions.planner import Data, Study, UntypedPlanner
 from engine.questions.selection.purchasing import OFFERS
 from engine.questions.settings import SOLVER, Setting, Values, solver_settings
 
@@ -108,7 +109,7 @@ def _choices(data: Data) -> dict[str, list[str]]:
         return {}
 
 
-PLANNER = Planner(
+PLANNER = UntypedPlanner(
     "batch",
     "Batch allocation",
     "What is the cheapest pool that runs all my tasks?",

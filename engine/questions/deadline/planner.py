@@ -9,7 +9,8 @@ from engine.questions.deadline.options import SETTINGS, DeadlineOptions, uses_av
 from engine.questions.deadline.report import report
 from engine.questions.deadline.situation import prepare
 from engine.questions.deadline.studies import STUDIES
-from engine.questions.planner import Data, FileSlot, Planner
+from engine.questions.files import FileSlot
+from engine.questions.planner import Data, UntypedPlanner
 from engine.questions.settings import Values, typed
 
 
@@ -18,7 +19,7 @@ def _answer(data: Data, values: Values, progress: Listener | None) -> Answer:
     return report(situation, situation.solve(progress))
 
 
-PLANNER = Planner(
+PLANNER = UntypedPlanner(
     "deadline",
     "Spot planning for a deadline",
     "How much of a job with a deadline can run on spot?",

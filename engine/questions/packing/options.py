@@ -40,6 +40,7 @@ class PackingOptions:
             "paper": "The paper's synthetic classes",
         },
         page_default="traces",
+        above_files=True,
     )
     paper_class: str = setting(
         "Class",

@@ -7,6 +7,7 @@ from engine.inputs.providers.catalog import Catalog
 from engine.packing.methods import load
 from engine.packing.traces import Fit, Replay, replay
 from engine.questions.answer import Answer
+from engine.questions.files import FileSlot
 from engine.questions.packing import catalog as machines
 from engine.questions.packing.analysis import BY_PEAK, OURS, PackingAnalysis
 from engine.questions.packing.choosing import Packing, pack_node, with_patterns
@@ -18,7 +19,7 @@ from engine.questions.packing.studies import STUDIES
 from engine.questions.packing.today import Baseline, is_usual_node
 from engine.questions.packing.type_choice import TypeChoice, choose_type
 from engine.questions.packing.workloads import Workloads, workloads_of
-from engine.questions.planner import Data, FileSlot, Planner
+from engine.questions.planner import Data, UntypedPlanner
 from engine.questions.settings import Values, typed
 
 
@@ -92,7 +93,7 @@ def _choices(data: Data) -> dict[str, list[str]]:
     return {"families": machines.families(data["offers"])} if "offers" in data else {}
 
 
-PLANNER = Planner(
+PLANNER = UntypedPlanner(
     "pack",
     "Periodic packing",
     "Which machines, how many, and what do I change?",

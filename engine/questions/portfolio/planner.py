@@ -14,7 +14,8 @@ from engine.inputs.providers.bill import Bill
 from engine.portfolio import Plan
 from engine.portfolio.methods import load
 from engine.questions.answer import Answer
-from engine.questions.planner import Data, FileSlot, Planner
+from engine.questions.files import FileSlot
+from engine.questions.planner import Data, UntypedPlanner
 from engine.questions.portfolio.backtest import BACKTEST
 from engine.questions.portfolio.options import SETTINGS, PortfolioOptions
 from engine.questions.portfolio.pricing import price_bill
@@ -69,7 +70,7 @@ def _choices(data: Data) -> dict[str, list[str]]:
     return found
 
 
-PLANNER = Planner(
+PLANNER = UntypedPlanner(
     "portfolio",
     "Portfolio",
     "What do I commit to, for the bill I have?",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from engine.core.budget import Listener
 from engine.questions.answer import Answer
-from engine.questions.planner import Data, Planner
+from engine.questions.planner import Data, UntypedPlanner
 from engine.questions.selection import purchasing, what_if
 from engine.questions.selection.guards import wrong_question_warnings
 from engine.questions.selection.purchasing import Purchasing
@@ -33,7 +33,7 @@ def _answer(data: Data, values: Values, progress: Listener | None) -> Answer:
     return report(result, given.currency, [*guards, *warnings, *given.warnings], given.notes)
 
 
-PLANNER = Planner(
+PLANNER = UntypedPlanner(
     "select",
     "Resource selection",
     "What do I reserve, and when?",

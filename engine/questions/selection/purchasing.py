@@ -10,7 +10,8 @@ from engine.core.errors import InputError
 from engine.core.text import listing, number, plural
 from engine.core.units import HOURS_PER_MONTH
 from engine.inputs.readers.held import Holdings
-from engine.questions.planner import Data, FileSlot
+from engine.questions.files import FileSlot
+from engine.questions.planner import Data
 from engine.questions.selection import what_if
 from engine.questions.selection.holdings import USUAL_DISCOUNTS, Placing
 from engine.questions.settings import Setting, Values

@@ -11,7 +11,8 @@ from engine.core.budget import Listener
 from engine.core.errors import InputError
 from engine.core.text import money, percent, plural
 from engine.questions.answer import Answer
-from engine.questions.planner import Data, FileSlot, Planner, Study
+from engine.questions.files import FileSlot
+from engine.questions.planner import Data, Study, UntypedPlanner
 from engine.questions.settings import SOLVER, Setting, Values, solver_settings
 from engine.questions.spot import studies
 from engine.questions.spot.report import report
@@ -208,7 +209,7 @@ def _market_warnings(market: SpotMarket, bids: np.ndarray) -> list[str]:
     return found
 
 
-PLANNER = Planner(
+PLANNER = UntypedPlanner(
     "spot",
     "Spot planning",
     "In which hours do I rent?",

@@ -12,7 +12,8 @@ from engine.core.errors import InputError
 from engine.core.parallel import REPLICATIONS
 from engine.core.result import Result, UncheckedResult, conclude
 from engine.questions.answer import Answer
-from engine.questions.planner import Data, FileSlot, Planner, Study
+from engine.questions.files import FileSlot
+from engine.questions.planner import Data, Study, UntypedPlanner
 from engine.questions.selection import purchasing, what_if
 from engine.questions.selection.guards import wrong_question_warnings
 from engine.questions.selection.purchasing import DEMAND, HELD, OFFERS, SPEND, Purchasing, on_capacity
@@ -233,7 +234,7 @@ def _spread(demand: Demand, values: Values, notes: list[str]) -> tuple[Spread, D
     return kind(demand, values["spread_size"] / 100), demand, warnings
 
 
-PLANNER = Planner(
+PLANNER = UntypedPlanner(
     "uncertain",
     "Uncertainty",
     "What if my forecast is wrong?",

@@ -9,7 +9,7 @@ import streamlit as st
 
 from engine.core.exports import csv_text
 from engine.inputs.tables.source import Source
-from engine.questions.planner import FileSlot
+from engine.questions.files import FileSlot
 from ui.page import View
 from ui.panels.editor import MOST_ROWS, edit_panel, table_editor
 from ui.state.drafts import EDITED, is_unapplied, numbers_as_text
