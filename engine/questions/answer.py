@@ -13,7 +13,7 @@ import pandas as pd
 
 from engine.core.result import PlanT, Result
 
-Unit = Literal["", "money", "price", "share", "count"]
+Unit = Literal["", "money", "price", "share", "count", "hours"]
 AnalysisT = TypeVar("AnalysisT")
 
 
