@@ -64,12 +64,12 @@ class View(Generic[OptionsT, AnswerT]):
 
 EDIT_TAB = "Edit inputs"
 DATED_KINDS = ("usage", "demand", "spend", "scenarios")  # the files that fix a plan's first month
-Tab = Callable[[View], None]
-Chart = Callable[[Answer], go.Figure | None]
+Tab = Callable[[View[OptionsT, AnswerT]], None]
+Chart = Callable[[AnswerT], go.Figure | None]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Extras:
+class Extras(Generic[OptionsT, AnswerT]):
     """Where a page departs from the usual frame.
 
     Attributes:
@@ -84,20 +84,30 @@ class Extras:
             A page that has it gets no tab for editing.
     """
 
-    stale_warning: Callable[[Answer], str] = lambda _: ""
-    more_warnings: Callable[[Request], Sequence[str]] = lambda _: ()
+    stale_warning: Callable[[AnswerT], str] = lambda _: ""
+    more_warnings: Callable[[Request[OptionsT]], Sequence[str]] = lambda _: ()
     open_groups: tuple[str, ...] = ()
     folds_notes: bool = False
-    beside_headline: Tab = lambda _: None
-    plan: Tab | None = None
-    beside_fault: Callable[[Request], None] = lambda _: None
-    inputs: Callable[[Request], None] | None = None
+    beside_headline: Tab[OptionsT, AnswerT] = lambda _: None
+    plan: Tab[OptionsT, AnswerT] | None = None
+    beside_fault: Callable[[Request[OptionsT]], None] = lambda _: None
+    inputs: Callable[[Request[OptionsT]], None] | None = None
 
 
 def show_page(
-    planner: Planner, charts: Sequence[Chart], tabs: Mapping[str, Tab], method: str, extras: Extras | None = None
+    planner: Planner[Any, OptionsT, AnswerT],
+    charts: Sequence[Chart[AnswerT]],
+    tabs: Mapping[str, Tab[OptionsT, AnswerT]],
+    method: str,
+    extras: Extras[OptionsT, AnswerT] | None = None,
 ) -> None:
-    """The first chart leads the page, and the report holds all. `method` is the Markdown of the last tab."""
+    """Draw a question's whole page.
+
+    Args:
+        charts: The first leads the page. The exported report holds them all.
+        tabs: The page's own tabs, by title.
+        method: The Markdown of the last tab, "How it works".
+    """
     require_routing()
     extras = extras or Extras()
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -153,7 +163,7 @@ def show_page(
     else:
         display.chart(_drawn(charts[:1], reply)[0])
         view.sheet(next(iter(reply.sheets)))
-    every_tab: dict[str, Tab] = {**tabs, "Sweep": lambda _: sweep_tab(request, reply)}
+    every_tab: dict[str, Tab[OptionsT, AnswerT]] = {**tabs, "Sweep": lambda _: sweep_tab(request, reply)}
     if request.entries and not extras.inputs:
         every_tab[EDIT_TAB] = lambda _: edit_inputs(request)
     _show_tabs(view, every_tab | {"How it works": lambda _: _explain(method)})
@@ -162,7 +172,7 @@ def show_page(
     contents.study_answers.extend(filter(None, [*finished_studies(request), sweep.studied if sweep else None]))
 
 
-def _show_tabs(view: View, tabs: Mapping[str, Tab]) -> None:
+def _show_tabs(view: View[OptionsT, AnswerT], tabs: Mapping[str, Tab[OptionsT, AnswerT]]) -> None:
     opened = st.tabs(list(tabs), key=f"tab:{view.request.planner.command}", on_change="rerun")
     for tab, show in zip(opened, tabs.values(), strict=True):
         if tab.open:
@@ -170,7 +180,7 @@ def _show_tabs(view: View, tabs: Mapping[str, Tab]) -> None:
                 show(view)
 
 
-def shown_warnings(request: Request, answer: Answer, extras: Extras) -> list[str]:
+def shown_warnings(request: Request[OptionsT], answer: AnswerT, extras: Extras[OptionsT, AnswerT]) -> list[str]:
     """A sample's dates go by, which is no fault of the visitor's."""
     entries = request.entries.values()
     dated_by_sample = any(entry.sample and entry.kind in DATED_KINDS for entry in entries)
@@ -180,7 +190,7 @@ def shown_warnings(request: Request, answer: Answer, extras: Extras) -> list[str
     return [*about_files, *extras.more_warnings(request), *(without_flags(line) for line in unsaid if line != stale)]
 
 
-def _drawn(charts: Sequence[Chart], answer: Answer) -> list[go.Figure]:
+def _drawn(charts: Sequence[Chart[AnswerT]], answer: AnswerT) -> list[go.Figure]:
     return [figure for chart in charts if (figure := chart(answer)) is not None]
 
 
