@@ -1,12 +1,12 @@
 import json
 import subprocess
 import sys
-import time
 
 import psutil
 import pytest
 
 from benchmarks.browser import ROOT, free_port
+from tests.builders import wait_until
 
 OFFERS = ("o.csv", "offer,capacity,term_months,monthly_fee,monthly_usage_cost\nod,1,1,0,100\nr,1,12,60,0\n")
 DEMAND = ("d.csv", "month,demand\n" + "".join(f"{month},10\n" for month in range(1, 13)))
@@ -16,13 +16,6 @@ SAMPLED = "--replications", 4, "--sample-size", 20, "--reference-size", 100, "--
 
 def lines(path):
     return path.read_text().splitlines() if path.exists() else []
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 90
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def long_sweep(out, *flags):

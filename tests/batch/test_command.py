@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from engine import InputError
 from engine.batch import Problem, Resource, Slot
-from tests.inputs.test_offers import EXPORT
+from tests.builders import EXPORT
 
 TABLE_1 = ("--resources", "sample_data/paper_batch_resources.csv")
 

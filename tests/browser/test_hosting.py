@@ -2,7 +2,7 @@ import psutil
 from playwright.sync_api import expect
 
 from benchmarks.browser import Visitor
-from tests.test_sweep import wait_until
+from tests.builders import wait_until
 
 
 def busy(server):

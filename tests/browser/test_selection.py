@@ -4,7 +4,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from benchmarks.browser import Visitor, dashboard
-from tests.inputs.test_offers import EXPORT
+from tests.builders import EXPORT
 
 
 def hourly_regions():

@@ -1,13 +1,7 @@
 import pytest
 
 HEADER = "offer,capacity,term_months,upfront_cost,monthly_fee,monthly_usage_cost,max_units\n"
-EXPORT = (
-    "export.csv",
-    "Name,API Name,Instance Memory,vCPUs,On Demand,Linux Reserved cost,Windows On Demand cost\n"
-    "M5 Large,m5.large,8 GiB,2 vCPUs,$0.096 hourly,$0.06 hourly,$0.188 hourly\n"
-    "T4G Nano,t4g.nano,512 MiB,2 vCPUs (1h 12m burst),$0.0042 hourly,unavailable,\n"
-    "X,x9.huge,16 GiB,4 vCPUs,,$0 hourly,\n",
-)
+from tests.builders import EXPORT
 
 
 def test_a_comparison_export_becomes_offers_with_real_billing(cli):

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.inputs.test_offers import EXPORT
+from tests.builders import EXPORT
 
 PRICE_LIST = (
     "index.csv",

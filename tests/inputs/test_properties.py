@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from engine.inputs.reading import KINDS, UNFORESEEN, attempt
 from engine.inputs.tables import decoding, limits
 from engine.inputs.tables.source import Source
-from tests.inputs.test_offers import EXPORT
+from tests.builders import EXPORT
 from tests.inputs.test_price_formats import PRICE_LIST, SKYPILOT, azure
 from tests.inputs.test_usage_formats import CUR
 from ui.state.samples import TEMPLATES

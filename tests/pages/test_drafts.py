@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from engine.inputs.tables.source import Source
-from tests.inputs.test_offers import EXPORT
+from tests.builders import EXPORT
 from ui.saving.project import entry_from, entry_json
 from ui.state.drafts import apply_draft, editable, is_unapplied
 from ui.state.samples import SAMPLES

@@ -7,8 +7,8 @@ import pytest
 
 from engine.questions.planner import planner_for
 from engine.tasks import answer_question
+from tests.builders import wait_until
 from tests.pages.builders import request_of
-from tests.test_sweep import wait_until
 from ui.state.memo import Memo
 from ui.state.workspace import Workspace
 from ui.workers.pool import DIED, OVERRAN, UnfinishedError, WorkerJob, WorkerPool
