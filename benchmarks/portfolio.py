@@ -17,7 +17,7 @@ from benchmarks.page import table
 from engine.core.budget import Budget
 from engine.portfolio import Commitment, Plan, Problem, Purchase, Tariff, Usage, known_usage, solve
 from engine.portfolio.linear import merged_program
-from engine.portfolio.relaxation import Relaxation
+from engine.portfolio.relaxation import SmoothCostModel
 
 YEAR = pd.date_range("2027-01-01", periods=8760, freq="h")
 RIVAL_SECONDS = 120
@@ -91,7 +91,9 @@ def _rivals_row(pools: int) -> dict[str, object]:
     row = {"Pools": pools, "Cloudplan": f"{ours.objective:,.0f}, {ours.seconds:.1f} s", "Proven gap": f"{ours.gap:.3%}"}
     row["finoptim"] = against_ours(rival.objective, started) if rival else "not installed"
     started, nothing_whole = time.perf_counter(), np.zeros(pools + 1, bool)
-    _, optimum = merged_program(Relaxation.of(problem), ours.plan.bought, 744, nothing_whole, Budget(RIVAL_SECONDS))
+    _, optimum = merged_program(
+        SmoothCostModel.of(problem), ours.plan.bought, 744, nothing_whole, Budget(RIVAL_SECONDS)
+    )
     row["Linear program"] = against_ours(optimum, started) if optimum > 0 else f"unfinished in {RIVAL_SECONDS} s"
     return row
 

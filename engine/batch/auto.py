@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from engine.batch.exchange import exchange
-from engine.batch.flows import Supply, TaskFlow
+from engine.batch.flows import PoolSupply, TaskFlow
 from engine.batch.greedy import complete
 from engine.batch.plan import Plan
 from engine.batch.problem import Problem
@@ -30,7 +30,7 @@ PATIENCE, STEPS = 4, 60_000
 
 
 def solve_auto(problem: Problem, budget: Budget, seed: int, fallback: Plan) -> UncheckedResult[Plan]:
-    search = _Search(problem, seed, fallback.pool)
+    search = _PoolSearch(problem, seed, fallback.pool)
     bound = search.run(problem.weights, budget, 0.9)
     proven = is_proven(float(problem.weights @ search.best), bound)
     if problem.minimise == "machines" and proven and np.ptp(problem.costs):
@@ -38,7 +38,7 @@ def solve_auto(problem: Problem, budget: Budget, seed: int, fallback: Plan) -> U
     return UncheckedResult(Plan.of(problem, search.best), bound, "HiGHS", not proven)
 
 
-class _Search:
+class _PoolSearch:
     def __init__(self, problem: Problem, seed: int, start: Ints) -> None:
         self.problem, self.seed, self.best = problem, seed, start
         self.kept = np.flatnonzero(useful_resources(problem))
@@ -79,7 +79,7 @@ class _Search:
         over = sparse.csr_array(
             (self.usage.data > pool[self.usage.indices] + 1e-6, self.usage.indices, self.usage.indptr), self.usage.shape
         )
-        doubtful, supply = np.flatnonzero(~self.settled | (over.sum(axis=1) > 0)), Supply(self.problem, pool)
+        doubtful, supply = np.flatnonzero(~self.settled | (over.sum(axis=1) > 0)), PoolSupply(self.problem, pool)
         flows = [TaskFlow(self.problem, self.tasks[task]).fill(supply) for task in doubtful]
         self.settled[doubtful] = [not flow.blocked for flow in flows]
         entries = [

@@ -76,7 +76,7 @@ class TaskFlow:
                 self._used[slot] &= ~(1 << freed)
         self._search()
 
-    def fill(self, supply: Supply) -> TaskFlow:
+    def fill(self, supply: PoolSupply) -> TaskFlow:
         """Use the supply, cheapest resource first.
 
         Only the edges into the sink have a cost, so these are the successive shortest paths of a min-cost flow.
@@ -100,7 +100,7 @@ class TaskFlow:
         return usage
 
 
-class Supply:
+class PoolSupply:
     """A pool, given in the problem's order of resources."""
 
     def __init__(self, problem: Problem, pool: Array) -> None:
@@ -109,7 +109,7 @@ class Supply:
 
 
 def flows_within(problem: Problem, pool: Array) -> list[TaskFlow]:
-    supply = Supply(problem, pool)
+    supply = PoolSupply(problem, pool)
     return [TaskFlow(problem, slots).fill(supply) for slots in problem.tasks.values()]
 
 

@@ -9,7 +9,7 @@ from engine.core.arrays import Ints
 from engine.core.budget import Budget
 from engine.core.result import is_proven
 from engine.packing.bounds import fractional_bound, round_up, volume, volume_bound
-from engine.packing.column_generation import Iteration, Packed
+from engine.packing.column_generation import BoundedPlacement, PricingRound
 from engine.packing.diving import dive, generate
 from engine.packing.exact_pricing import price_exactly
 from engine.packing.heuristics import best_fit, best_heuristic, min_max, spreads_onto
@@ -23,18 +23,18 @@ FEW_TASKS = 300
 MOST_DIVES = 200
 
 
-def solve_auto(sizes: Sizes, tasks: Ints, budget: Budget, seed: int) -> Packed:
+def solve_auto(sizes: Sizes, tasks: Ints, budget: Budget, seed: int) -> BoundedPlacement:
     rng = np.random.default_rng(seed)
     if len(tasks) > LARGEST_GROUP:
         return _many_jobs(sizes, tasks, budget, rng)
-    return _Search(sizes, tasks, best_heuristic(sizes, tasks, budget.part(0.6)), budget, rng).run(prove=True)
+    return _PackingSearch(sizes, tasks, best_heuristic(sizes, tasks, budget.part(0.6)), budget, rng).run(prove=True)
 
 
 def _fewest(*placements: Placement) -> Placement:
     return min(placements, key=lambda placement: placement.nodes)
 
 
-def _many_jobs(sizes: Sizes, tasks: Ints, budget: Budget, rng: np.random.Generator) -> Packed:
+def _many_jobs(sizes: Sizes, tasks: Ints, budget: Budget, rng: np.random.Generator) -> BoundedPlacement:
     """Groups first. Large tasks need partners from other groups and a better bound, so they get one master too."""
     bound, large = volume_bound(sizes, tasks), len(tasks) <= LARGEST_MASTER and tasks.sum() < 5 * volume(sizes, tasks)
     best = best_fit(sizes, tasks)
@@ -42,27 +42,29 @@ def _many_jobs(sizes: Sizes, tasks: Ints, budget: Budget, rng: np.random.Generat
         # Capped tasks must spread over many nodes, which a group alone cannot fill.
         best = _fewest(best, min_max(sizes, tasks, budget.part(0.7)) or best)
         if best.nodes <= bound:
-            return Packed(best, bound, [])
+            return BoundedPlacement(best, bound, [])
     best = _fewest(best, _in_groups(sizes, tasks, budget.part(0.2 if large else 0.8), rng))
     if best.nodes > bound and spreads_onto(sizes, tasks, best.nodes - 1, budget):
         best = _fewest(best, best_heuristic(sizes, tasks, budget.part(0.8)))
-    return _Search(sizes, tasks, best, budget, rng).run(prove=True) if large else Packed(best, bound, [])
+    return (
+        _PackingSearch(sizes, tasks, best, budget, rng).run(prove=True) if large else BoundedPlacement(best, bound, [])
+    )
 
 
-class _Search:
+class _PackingSearch:
     def __init__(self, sizes: Sizes, tasks: Ints, start: Placement, budget: Budget, rng: np.random.Generator) -> None:
         self.best, self.bound, self.budget, self.rng = start, volume_bound(sizes, tasks), budget, rng
         self.master = Master(sizes, tasks, start.counts[np.argsort(-start.copies)[: 3 * len(tasks) + 500]].toarray())
-        self.history: list[Iteration] = []
+        self.history: list[PricingRound] = []
 
     @property
     def proven(self) -> bool:
         return is_proven(self.best.nodes, self.bound)
 
-    def run(self, prove: bool) -> Packed:
+    def run(self, prove: bool) -> BoundedPlacement:
         master, budget = self.master, self.budget
         if self.proven:
-            return Packed(self.best, self.bound, [])
+            return BoundedPlacement(self.best, self.bound, [])
         floor = fractional_bound(master.sizes, master.tasks)
         target, tolerance = floor + max(0.2 * (self.bound - floor), 1e-6), max(2e-5 * floor, 0.002)
         generate(master, self.rng, budget.part(0.4 if prove else 0.6), target, tolerance, self._watch)
@@ -80,10 +82,10 @@ class _Search:
                     self._combine(budget.part(0.3))
                 else:
                     self._dive(self.rng.uniform(0.1, 0.6), 0.9)
-        return Packed(self.best, self.bound, self.history)
+        return BoundedPlacement(self.best, self.bound, self.history)
 
     def _watch(self, value: float) -> None:
-        self.history.append(Iteration(self.budget.elapsed, value))
+        self.history.append(PricingRound(self.budget.elapsed, value))
         if len(self.history) % 40 == 0:
             self.budget.report("Pairing peaks", self.best.nodes, self.bound)
 
@@ -157,7 +159,7 @@ def _in_groups(sizes: Sizes, tasks: Ints, budget: Budget, rng: np.random.Generat
         own = sizes.only(jobs)
         placement = best_fit(own, tasks[jobs])
         if (share := budget.part(0.93 / (len(groups) - done + 0.3))).seconds > 0.02:
-            placement = _Search(own, tasks[jobs], placement, share, rng).run(prove=False).placement
+            placement = _PackingSearch(own, tasks[jobs], placement, share, rng).run(prove=False).placement
         emptiest = np.arange(len(placement.copies)) == own.fullness(placement.counts).argmin()
         spare[jobs] = emptiest @ placement.counts
         parts.append(Placement(placement.counts, placement.copies - emptiest).widened(jobs, len(tasks)))

@@ -20,25 +20,25 @@ IMPROVING = 1 + 1e-7
 
 
 @dataclass(frozen=True)
-class Iteration:
+class PricingRound:
     seconds: float
     relaxation: float
 
 
 @dataclass(frozen=True)
-class Packed:
+class BoundedPlacement:
     placement: Placement
     bound: int
-    iterations: list[Iteration]
+    iterations: list[PricingRound]
 
 
-def column_generation(sizes: Sizes, tasks: Ints, budget: Budget, seed: int) -> Packed:
+def column_generation(sizes: Sizes, tasks: Ints, budget: Budget, seed: int) -> BoundedPlacement:
     """A search that has an improving column stops after `VISITS` steps. One that has none runs to its proof."""
     master, most = Master(sizes, tasks), np.minimum(tasks, 10**6)
     pricing, bound, history = budget.part(0.6), volume_bound(sizes, tasks), []
     while True:
         master.solve()
-        history.append(Iteration(budget.elapsed, master.value))
+        history.append(PricingRound(budget.elapsed, master.value))
         if pricing.expired or (round_up(master.value) <= bound and master.value < bound - 0.5):
             break
         if len(history) % 20 == 0:
@@ -53,4 +53,4 @@ def column_generation(sizes: Sizes, tasks: Ints, budget: Budget, seed: int) -> P
         if column[0] @ master.duals <= IMPROVING or not master.add(column):
             break
     budget.report("Solving the integer master")
-    return Packed(master.solve_whole(budget.part(0.85), seed) or master.rounded_up(), bound, history)
+    return BoundedPlacement(master.solve_whole(budget.part(0.85), seed) or master.rounded_up(), bound, history)

@@ -21,7 +21,7 @@ KEPT = 40
 
 
 @dataclass(frozen=True)
-class Pricing:
+class PricedConfigurations:
     """`found` are the best configurations met, last the best. `ceiling` bounds the value of every configuration."""
 
     found: Ints
@@ -30,11 +30,11 @@ class Pricing:
 
 def price_exactly(
     sizes: Sizes, most: Ints, values: Floats, floor: float, budget: Budget, visits: float = np.inf, gap: float = 0.0
-) -> Pricing:
+) -> PricedConfigurations:
     """Looks for configurations worth more than `floor`, and more than `gap` above the best so far."""
     jobs = np.flatnonzero((values > 0) & (most > 0))
     if not len(jobs):
-        return Pricing(np.zeros((0, len(sizes)), np.int64), 0.0)
+        return PricedConfigurations(np.zeros((0, len(sizes)), np.int64), 0.0)
     jobs = jobs[np.argsort(-sizes.mean[jobs], kind="stable")]
     own, values, most = sizes.only(jobs), values[jobs], sizes.capped(most)[jobs]
     weights = _linear_limits(own, most)
@@ -50,7 +50,7 @@ def price_exactly(
         spent += SLICE
     columns = np.zeros((min(int(state[1]), KEPT), len(sizes)), np.int64)
     columns[:, jobs] = found[np.arange(int(state[1]) - len(columns), int(state[1])) % KEPT]
-    return Pricing(columns, float(state[2] if state[0] < 0 else max(state[2], rates[0].min() * FULL)))
+    return PricedConfigurations(columns, float(state[2] if state[0] < 0 else max(state[2], rates[0].min() * FULL)))
 
 
 def _linear_limits(sizes: Sizes, most: Ints) -> Floats:

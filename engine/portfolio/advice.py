@@ -9,11 +9,11 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.core.budget import Budget
 from engine.core.result import UncheckedResult
-from engine.portfolio.auto import WARM_UPS, Search
+from engine.portfolio.auto import WARM_UPS, PortfolioSearch
 from engine.portfolio.future import Caution
 from engine.portfolio.plan import Plan
 from engine.portfolio.problem import Problem
-from engine.portfolio.relaxation import Relaxation
+from engine.portfolio.relaxation import SmoothCostModel
 from engine.portfolio.rounding import whole_steps, within_cash_cap
 from engine.uncertainty.plan import tail_weights
 
@@ -26,18 +26,18 @@ def advise(problem: Problem, budget: Budget) -> UncheckedResult[Plan]:
     cautious, trend = cautious_search(problem, budget.part(0.7)), _caution(problem).trend
     bought = _with_expected_growth(problem, cautious.best[:, : problem.months], trend[: problem.months])
     budget.report("Bounding the forecast's cost")
-    bounding = Search(Relaxation.of(problem), budget, start=bought)
+    bounding = PortfolioSearch(SmoothCostModel.of(problem), budget, start=bought)
     bounding.descend(budget.part(0.4), stages=(0.03,), warm_ups=())
     return UncheckedResult(Plan(problem, bought), bounding.bound, timed_out=cautious.hurried)
 
 
-def cautious_search(problem: Problem, budget: Budget) -> Search:
+def cautious_search(problem: Problem, budget: Budget) -> PortfolioSearch:
     """Find the cheapest purchases for the usage without its growth, with narrow commitments charged for their risk."""
     caution = _caution(problem)
     cautious = replace(problem, usage=replace(problem.usage, months=caution.months), pro_rata=True)
-    relaxation = Relaxation.of(cautious)
+    relaxation = SmoothCostModel.of(cautious)
     prices = cautious.prices / _staying(relaxation, caution.staying)
-    run = Search(replace(relaxation, prices=prices, odds=_odds(cautious)), budget, proving=False)
+    run = PortfolioSearch(replace(relaxation, prices=prices, odds=_odds(cautious)), budget, proving=False)
     run.descend(budget.part(0.8), stages=(0.01,))
     if run.relaxation.cash_price_at(run.relaxed) > 0:
         run = _spending_sooner(run, budget.part(0.7))
@@ -45,7 +45,7 @@ def cautious_search(problem: Problem, budget: Budget) -> Search:
     return run
 
 
-def _spending_sooner(run: Search, budget: Budget) -> Search:
+def _spending_sooner(run: PortfolioSearch, budget: Budget) -> PortfolioSearch:
     """Search on with scarce cash dearer the later it is spent.
 
     Cash under a cap saves about as much in any month, so the search alone would dribble it out over years.
@@ -54,7 +54,7 @@ def _spending_sooner(run: Search, budget: Budget) -> Search:
     delay = DELAY_CHARGE * np.minimum(np.arange(problem.months), 12)
     charges = relaxation.cash_price_at(run.relaxed) * np.outer(problem.upfront, delay)
     charged = replace(relaxation, prices=relaxation.prices + charges)
-    sooner = Search(charged, run.budget, start=run.relaxed, proving=False)
+    sooner = PortfolioSearch(charged, run.budget, start=run.relaxed, proving=False)
     sooner.descend(budget, stages=(0.01,), warm_ups=WARM_UPS[:1])
     sooner.hurried |= run.hurried
     return sooner
@@ -66,7 +66,7 @@ def _caution(problem: Problem) -> Caution:
     return problem.usage.caution
 
 
-def _staying(relaxation: Relaxation, staying: Floats) -> Floats:
+def _staying(relaxation: SmoothCostModel, staying: Floats) -> Floats:
     """By commitment and month of purchase, the share of its term for which its pools are expected to stay."""
     problem, biller = relaxation.problem, relaxation.biller
     weights = np.zeros((len(problem.terms), len(staying)))

@@ -15,7 +15,7 @@ from engine.portfolio.linear import merged_program
 from engine.portfolio.plan import Plan
 from engine.portfolio.problem import Problem
 from engine.portfolio.pruning import undominated
-from engine.portfolio.relaxation import Relaxation
+from engine.portfolio.relaxation import SmoothCostModel
 from engine.portfolio.rounding import improved, is_coarse, rounded, whole_steps, within_cash_cap
 
 # Readings a month, softness and steps of the first descents, which only find a start.
@@ -29,19 +29,19 @@ LARGEST_PROGRAM, LARGEST_WHOLE_PROGRAM, TINY_PROGRAM = 40_000, 5_000, 100  # var
 
 def search(problem: Problem, budget: Budget) -> UncheckedResult[Plan]:
     """The cheapest plan found, with a bound on all plans."""
-    run = Search(Relaxation.of(problem), budget)
+    run = PortfolioSearch(SmoothCostModel.of(problem), budget)
     run.descend(budget.part(0.55))
     run.round(budget.part(0.5))
     run.solve_programs(budget.part(0.8))
     return run.unchecked()
 
 
-class Search:
+class PortfolioSearch:
     """The best plan and bound so far. Without `proving`, the costs are not the problem's own, and get no bound."""
 
     def __init__(
         self,
-        relaxation: Relaxation,
+        relaxation: SmoothCostModel,
         budget: Budget,
         *,
         start: Floats | None = None,
@@ -92,7 +92,7 @@ class Search:
                 self.hurried = True
                 return
 
-    def _descend(self, relaxation: Relaxation, softness: float, steps: int, budget: Budget) -> None:
+    def _descend(self, relaxation: SmoothCostModel, softness: float, steps: int, budget: Budget) -> None:
         cash_price = self.relaxation.cash_price_at(self.relaxed)
         self.relaxation = replace(self.relaxation, cash_price=cash_price)
         relaxation = replace(relaxation, cash_price=cash_price)

@@ -26,7 +26,7 @@ Strategy = Callable[[int, Plan], Floats]
 
 
 @dataclass(frozen=True, eq=False)
-class Backtest:
+class StrategyBacktest:
     """Each strategy's purchases for the months billed. Terms count up to the history's end.
 
     Attributes:
@@ -61,7 +61,7 @@ def backtest(
     risk_aversion: float = 0.0,
     seed: int = 0,
     usual_error: float = USUAL_ERROR,
-) -> Backtest:
+) -> StrategyBacktest:
     """Replay `history`. Every strategy starts with nothing held, and has no cash cap or cost of capital.
 
     Raises:
@@ -100,7 +100,9 @@ def backtest(
     budget.report("Planning with hindsight")
     best = search(problem, Budget(max(budget.remaining, 2.0)))
     hindsight = min(best.plan, ours, *rules.values(), key=lambda plan: plan.objective)
-    return Backtest(Plan.of(problem), rules, ours, hindsight, min(best.lower_bound or 0, hindsight.objective), learnt)
+    return StrategyBacktest(
+        Plan.of(problem), rules, ours, hindsight, min(best.lower_bound or 0, hindsight.objective), learnt
+    )
 
 
 def monthly_bills(plan: Plan) -> Floats:

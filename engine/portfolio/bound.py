@@ -10,10 +10,10 @@ from __future__ import annotations
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.portfolio.relaxation import Relaxation
+from engine.portfolio.relaxation import SmoothCostModel
 
 
-def lower_bound(relaxation: Relaxation, bought: Floats, softness: float) -> float:
+def lower_bound(relaxation: SmoothCostModel, bought: Floats, softness: float) -> float:
     """The bound from the prices that the smooth bill gives at `bought`. It is valid however good those are."""
     problem, biller = relaxation.problem, relaxation.biller
     sums = problem.held_sums + problem.in_force(bought)
@@ -37,7 +37,7 @@ def lower_bound(relaxation: Relaxation, bought: Floats, softness: float) -> floa
     return bound
 
 
-def _affordable_factors(relaxation: Relaxation, worth: Floats, prices: Floats) -> Floats:
+def _affordable_factors(relaxation: SmoothCostModel, worth: Floats, prices: Floats) -> Floats:
     """By commitment and month, how to scale its hourly prices so that no purchase is worth more than it costs."""
     problem = relaxation.problem
     room = prices / np.maximum(problem.over_terms(worth), prices / 10)

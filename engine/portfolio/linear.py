@@ -11,12 +11,12 @@ import numpy as np
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.budget import Budget
 from engine.core.solvers.highs import Model
-from engine.portfolio.relaxation import Relaxation
+from engine.portfolio.relaxation import SmoothCostModel
 from engine.portfolio.smooth import EXACT
 
 
 def merged_program(
-    relaxation: Relaxation, near: Floats, groups: int, whole: Flags, budget: Budget
+    relaxation: SmoothCostModel, near: Floats, groups: int, whole: Flags, budget: Budget
 ) -> tuple[Floats | None, float]:
     """The program's purchases, if it found any in time, and its proven bound.
 

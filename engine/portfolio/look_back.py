@@ -7,10 +7,10 @@ import numpy as np
 from engine.core.arrays import Flags, Floats
 from engine.core.budget import Budget
 from engine.core.result import UncheckedResult
-from engine.portfolio.auto import Search
+from engine.portfolio.auto import PortfolioSearch
 from engine.portfolio.plan import Plan
 from engine.portfolio.problem import Problem
-from engine.portfolio.relaxation import Relaxation
+from engine.portfolio.relaxation import SmoothCostModel
 
 
 def look_back(problem: Problem, budget: Budget) -> UncheckedResult[Plan]:
@@ -39,7 +39,7 @@ def top_up(
 ) -> Floats:
     """By commitment, what to add to `sums` so that the month `seen` would have been cheapest."""
     month = problem.single_month(seen, sums, cash)
-    run = Search(Relaxation.of(month), budget, allowed=allowed, proving=False)
+    run = PortfolioSearch(SmoothCostModel.of(month), budget, allowed=allowed, proving=False)
     run.descend(budget.part(0.6), (0.01, 0.001, 0.00003))
     run.round(budget)
     return run.best[:, 0]

@@ -20,7 +20,7 @@ CASH_STIFFNESS = 20.0  # an overrun of a tenth of the cap is charged at twice it
 
 
 @dataclass(frozen=True, eq=False)
-class Relaxation:
+class SmoothCostModel:
     """A problem's costs as a smooth function of its purchases, which are by commitment and month.
 
     Attributes:
@@ -38,10 +38,10 @@ class Relaxation:
     cash_price: float = 0.0
 
     @classmethod
-    def of(cls, problem: Problem) -> Relaxation:
+    def of(cls, problem: Problem) -> SmoothCostModel:
         return cls(problem, SmoothBiller(problem.biller), problem.usage.months, problem.prices)
 
-    def thinned(self, readings: int) -> Relaxation:
+    def thinned(self, readings: int) -> SmoothCostModel:
         """On about this many readings a month, for a quick first descent."""
         months = []
         for month in self.months:
@@ -63,7 +63,9 @@ class Relaxation:
         prices = self.prices[:, :1] / served[:, :1] * problem.on_demand_weights[0]
         sums = np.zeros(prices.shape)
         for softness in (0.1, 0.02):
-            sums = Relaxation(one, self.biller, [typical], prices).descend(sums, free[:, :1], softness, 40, Budget(60))
+            sums = SmoothCostModel(one, self.biller, [typical], prices).descend(
+                sums, free[:, :1], softness, 40, Budget(60)
+            )
         renews = np.arange(problem.months) % problem.terms[:, None] == 0
         return np.where(renews & (self.prices / served <= 1.01 * self.prices[:, :1] / served[:, :1]), sums, 0)
 

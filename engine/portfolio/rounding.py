@@ -7,14 +7,14 @@ import numpy as np
 from engine.core.arrays import Flags, Floats
 from engine.core.budget import Budget
 from engine.portfolio.problem import Problem
-from engine.portfolio.relaxation import Relaxation
+from engine.portfolio.relaxation import SmoothCostModel
 from engine.portfolio.smooth import EXACT
 
 COARSE = 0.004  # a step above this share of a commitment's usage is worth care
 CRUMB = 0.004  # a purchase below this share is not worth making
 
 
-def is_coarse(relaxation: Relaxation) -> Flags:
+def is_coarse(relaxation: SmoothCostModel) -> Flags:
     """By commitment, whether rounding to its steps could matter."""
     return relaxation.problem.steps > COARSE * relaxation.sizes
 
@@ -45,7 +45,7 @@ def within_cash_cap(problem: Problem, bought: Floats, fixed_months: int = 0) -> 
 
 
 def rounded(
-    relaxation: Relaxation, bought: Floats, free: Flags, softness: float, up_from: float, budget: Budget
+    relaxation: SmoothCostModel, bought: Floats, free: Flags, softness: float, up_from: float, budget: Budget
 ) -> Floats:
     """Round the coarse purchases and drop the crumbs, let the fine ones make up for that, and round those too."""
     problem, coarse = relaxation.problem, is_coarse(relaxation)[:, None]
@@ -60,7 +60,7 @@ def rounded(
     return within_cash_cap(problem, whole, int(free.any(axis=0).argmax()))
 
 
-def improved(relaxation: Relaxation, bought: Floats, free: Flags, budget: Budget) -> Floats:
+def improved(relaxation: SmoothCostModel, bought: Floats, free: Flags, budget: Budget) -> Floats:
     """Add, remove or move one step of a coarse commitment at a time, for as long as that lowers the exact bill."""
     bought = bought.copy()
     searched = np.flatnonzero(is_coarse(relaxation) & relaxation.buyable & (relaxation.sizes > 0) & free.any(axis=1))
@@ -75,7 +75,7 @@ def improved(relaxation: Relaxation, bought: Floats, free: Flags, budget: Budget
     return bought
 
 
-def _move_one_step(relaxation: Relaxation, bought: Floats, commitment: int, free: Flags) -> bool:
+def _move_one_step(relaxation: SmoothCostModel, bought: Floats, commitment: int, free: Flags) -> bool:
     """Make the best such move of one commitment in `bought`, if any saves money."""
     problem, step = relaxation.problem, relaxation.problem.steps[commitment]
     sums = problem.held_sums + problem.in_force(bought)

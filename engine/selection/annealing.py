@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from engine.core.arrays import Flags, Floats, Ints
-from engine.selection.annealing_kernel import UNMET, Space, anneal
+from engine.selection.annealing_kernel import UNMET, SearchSpace, anneal
 from engine.selection.cover import cost_table
 from engine.selection.demand import Demand
 from engine.selection.lagrangian import Lagrangian, lagrangian
@@ -28,7 +28,7 @@ class Annealer:
         table, step = _on_demand_table(market) if demand.whole_machines else (np.zeros(0), 1.0)
         # Long contracts have few start months but carry most of the plan, so tickets are shared out by length.
         odds = np.exp(-3 * prices.penalty[self._cells] / gap) * (end - start) / np.bincount(offer)[offer]
-        self._space = Space(
+        self._space = SearchSpace(
             capacity=market.capacity[order],
             usage_cost=market.usage_cost[order],
             most=market.most[order],

@@ -13,7 +13,7 @@ MOST_NODES = 300
 UNMET = 1e15
 
 
-class Space(NamedTuple):
+class SearchSpace(NamedTuple):
     """Offers come in merit order. A candidate is one offer bought in one month; an offer's are adjacent."""
 
     capacity: Floats
@@ -39,7 +39,7 @@ class Space(NamedTuple):
 
 
 @helper
-def _whole_month(space: Space, need: float, kinds: Ints, counts: Floats, found: np.int64, work: Floats) -> float:
+def _whole_month(space: SearchSpace, need: float, kinds: Ints, counts: Floats, found: np.int64, work: Floats) -> float:
     """Depth-first search over how many pay-when-used machines run, with the remainder looked up in the table."""
     best, depth, nodes = UNMET, 0, 0
     left, spent, taken = work[0], work[1], work[2]
@@ -72,7 +72,7 @@ def _whole_month(space: Space, need: float, kinds: Ints, counts: Floats, found: 
 
 
 @helper
-def _shared_month(space: Space, month: int, kinds: Ints, counts: Floats, found: np.int64) -> float:
+def _shared_month(space: SearchSpace, month: int, kinds: Ints, counts: Floats, found: np.int64) -> float:
     """Machines run for parts of the month, in merit order."""
     first, last = space.first_reading[month], space.first_reading[month + 1]
     low, stacked, cost, above = first, 0.0, 0.0, space.tail_sums[first]
@@ -94,7 +94,7 @@ def _shared_month(space: Space, month: int, kinds: Ints, counts: Floats, found: 
 
 
 @kernel
-def anneal(space: Space, bought: Ints, best: Ints, moves: int, hot: float, cold: float, seed: int) -> float:
+def anneal(space: SearchSpace, bought: Ints, best: Ints, moves: int, hot: float, cold: float, seed: int) -> float:
     """Moves `bought`, writes the cheapest purchases met into `best`, and returns their cost.
 
     The cost is kept as reduced costs plus each month's loss above its floor. No loss is negative, so most moves are
@@ -178,7 +178,14 @@ def anneal(space: Space, bought: Ints, best: Ints, moves: int, hot: float, cold:
 
 @helper
 def _apply(
-    space: Space, bought: Ints, held: Floats, contracts: Floats, changed: Ints, change: Ints, steps: int, sign: np.int64
+    space: SearchSpace,
+    bought: Ints,
+    held: Floats,
+    contracts: Floats,
+    changed: Ints,
+    change: Ints,
+    steps: int,
+    sign: np.int64,
 ) -> bool:
     """Make a move, or undo it. Returns whether all counts stay within their limits; removals come first."""
     allowed = True
@@ -194,7 +201,7 @@ def _apply(
 
 
 @helper
-def _propose(space: Space, bought: Ints, owned: Ints, kinds_owned: np.int64, changed: Ints, change: Ints) -> int:
+def _propose(space: SearchSpace, bought: Ints, owned: Ints, kinds_owned: np.int64, changed: Ints, change: Ints) -> int:
     """Shift a contract in time, or give up a few and buy about as much capacity anew. Returns the steps written."""
     draw = np.random.random()
     if kinds_owned and draw < 0.12:

@@ -22,7 +22,7 @@ ALL_NODES = 2**31 - 1
 
 
 def solve_auto(problem: Problem, budget: Budget, seed: int) -> UncheckedResult[Plan]:
-    search = _Search(problem, budget, seed)
+    search = _PurchaseSearch(problem, budget, seed)
     search.anneal(patience=1, share=0.2)
     search.branch(nodes=30, share=0.2)  # settles most real catalogs
     search.anneal(patience=35 if problem.demand.whole_machines else 4, share=0.75)
@@ -30,7 +30,7 @@ def solve_auto(problem: Problem, budget: Budget, seed: int) -> UncheckedResult[P
     return UncheckedResult(search.plan, search.bound, "HiGHS", timed_out=not search.proven)
 
 
-class _Search:
+class _PurchaseSearch:
     def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
         self.problem, self.budget, self.seed = problem, budget, seed
         self.branching_seconds = 0.0

@@ -15,16 +15,16 @@ from engine.selection.stack_model import StackModel
 
 
 @dataclass(frozen=True)
-class Relaxation:
+class FractionalOptimum:
     purchases: Floats
     prices: Lagrangian
 
 
-def relax(market: Market, budget: Budget) -> Relaxation:
+def relax(market: Market, budget: Budget) -> FractionalOptimum:
     """Solve on a few offers, and bring in others only when the multipliers show that they would pay."""
     rates = market.unit_cost.min() * market.weight
     cheapest = [np.full(len(values), rate) for values, rate in zip(market.demand.ordered, rates, strict=True)]
-    best = Relaxation(np.zeros(market.price.shape), lagrangian(market, cheapest))
+    best = FractionalOptimum(np.zeros(market.price.shape), lagrangian(market, cheapest))
     chosen, starts = _promising(market), useful_starts(market)
     while True:
         stack = StackModel(market.only(chosen), starts[chosen])
@@ -40,7 +40,7 @@ def relax(market: Market, budget: Budget) -> Relaxation:
         purchases = np.zeros(market.price.shape)
         purchases[chosen] = stack.purchases(solved.values)
         prices = lagrangian(market, stack.multipliers(solved), stack.cash_price(solved))
-        best = Relaxation(purchases, max(prices, best.prices, key=lambda candidate: candidate.bound))
+        best = FractionalOptimum(purchases, max(prices, best.prices, key=lambda candidate: candidate.bound))
         missed = np.where(chosen, 0, prices.profit / market.capacity)
         if budget.expired or (missed * market.capacity) @ market.most <= 1e-8 * solved.objective:
             return best

@@ -17,7 +17,7 @@ KINSHIP_MONTHS = 6  # of history after which it decides half of how the series m
 
 
 @dataclass(frozen=True, eq=False)
-class Futures:
+class SampledFutures:
     """Equally likely futures, by series, future and month.
 
     Attributes:
@@ -43,7 +43,7 @@ def trend_ahead(model: LevelModel, months: int) -> Floats:
     return np.outer(model.trend, np.cumsum(TREND_FADE ** np.arange(months)))
 
 
-def draw_futures(model: LevelModel, rng: np.random.Generator, count: int, months: int) -> Futures:
+def draw_futures(model: LevelModel, rng: np.random.Generator, count: int, months: int) -> SampledFutures:
     """Futures come in mirrored pairs, so that a small sample leans neither up nor down."""
     pairs, series = (count + 1) // 2, np.arange(len(model.odds))[:, None]
     chance = np.tile((np.arange(pairs) + 0.5) / pairs, 2)
@@ -65,7 +65,7 @@ def draw_futures(model: LevelModel, rng: np.random.Generator, count: int, months
     floor = model.floor[:, None, None]
     levels = np.where(floor > 0, np.maximum(np.exp(logs) - floor, 0), 0)
     growth = np.exp(np.maximum.accumulate(rise - rise[:, :, :1], axis=2).clip(0, HIGHEST_RISE))
-    return Futures(levels[:, :count], growth[:, :count])
+    return SampledFutures(levels[:, :count], growth[:, :count])
 
 
 def _shocks(model: LevelModel, rng: np.random.Generator, pairs: int, months: int) -> Floats:

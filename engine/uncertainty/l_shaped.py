@@ -19,7 +19,7 @@ from engine.selection.stack_model import add_purchases
 
 
 @dataclass(frozen=True)
-class Iteration:
+class CutRound:
     lower_bound: float
     upper_bound: float
     seconds: float
@@ -37,7 +37,7 @@ def solve_l_shaped(
     master = _Master(market, seed, single_cut)
     best = plan_from(problem, market, np.zeros(market.price.shape, np.int64))
     purchases, bound, whole = np.zeros(market.price.shape), 0.0, False
-    history: list[Iteration] = []
+    history: list[CutRound] = []
     while not budget.expired and not is_proven(best.objective, bound):
         cost = master.add_cuts(purchases)
         if not whole and history and (relative_gap(cost, bound) < MIP_GAP or budget.elapsed > budget.remaining):
@@ -51,7 +51,7 @@ def solve_l_shaped(
             purchases[master.allowed] = solution.values[master.bought]
             rounded = market.purchases_for(np.floor(market.held(purchases) + 0.5))
             best = min(best, plan_from(problem, market, rounded), key=lambda plan: plan.objective)
-        history.append(Iteration(min(bound, best.objective), best.objective, budget.elapsed))
+        history.append(CutRound(min(bound, best.objective), best.objective, budget.elapsed))
         budget.report(f"Iteration {len(history)}", best.objective, bound)
         if not solution.finished:
             break

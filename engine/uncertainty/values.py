@@ -20,7 +20,7 @@ SECONDS_PER_SCENARIO = 0.06
 
 
 @dataclass(frozen=True)
-class Worth:
+class CostDifference:
     """A difference in expected cost, and the range that open gaps and sampling leave for it."""
 
     value: float
@@ -41,14 +41,14 @@ def on_demand_plan(problem: Problem) -> Plan | None:
     return None if plan.unmet.max() > 1e-7 else plan
 
 
-def stochastic_worth(result: Result[Plan], average: Plan) -> Worth:
+def stochastic_worth(result: Result[Plan], average: Plan) -> CostDifference:
     """VSS in money, signed. The best plan may be better than ours by the gap, so the range reaches higher."""
     gains = Estimate.of(average.costs - result.plan.costs)
     margin = gains.margin if "saa" in result.details else 0.0
-    return Worth(gains.mean, gains.mean - margin, gains.mean + margin + _open_gap(result))
+    return CostDifference(gains.mean, gains.mean - margin, gains.mean + margin + _open_gap(result))
 
 
-def information_worth(result: Result[Plan], budget: Budget, seed: int) -> tuple[Worth, int]:
+def information_worth(result: Result[Plan], budget: Budget, seed: int) -> tuple[CostDifference, int]:
     """EVPI, and the number of scenarios that were each solved as if known in advance."""
     plan, scenarios = result.plan, result.plan.problem.scenarios
     count = min(len(scenarios), MOST_FORESEEN, max(FEWEST_FORESEEN, int(budget.seconds / SECONDS_PER_SCENARIO)))
@@ -64,7 +64,7 @@ def information_worth(result: Result[Plan], budget: Budget, seed: int) -> tuple[
     low, high = Estimate.of(least), Estimate.of(most)
     sampled = "saa" in result.details or len(least) < len(scenarios)
     lowest = max(0.0, low.mean - sampled * low.margin - _open_gap(result))
-    return Worth(low.mean, lowest, high.mean + sampled * high.margin), len(least)
+    return CostDifference(low.mean, lowest, high.mean + sampled * high.margin), len(least)
 
 
 def _open_gap(result: Result[Plan]) -> float:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from engine import InputError
 from engine.portfolio import Change, Commitment, Holding, Plan, Problem, Purchase, Tariff, known_usage, solve
 from engine.portfolio.bound import lower_bound
-from engine.portfolio.relaxation import Relaxation
+from engine.portfolio.relaxation import SmoothCostModel
 from tests.portfolio.fleets import KINDS, cost_by_hand, history, plan_tariff, tiny_problem
 
 SEEDS = st.integers(0, 10**6)
@@ -34,7 +34,7 @@ def test_a_plan_costs_what_an_hour_by_hour_bill_gives(seed):
     counts = {(kind, month): bought[place, month] for place, kind in enumerate(KINDS) for month in range(2)}
     expected, _ = cost_by_hand(problem, counts)
     assert Plan(problem, bought).objective == pytest.approx(expected)
-    assert Relaxation.of(problem).exact_cost(bought) == pytest.approx(expected)
+    assert SmoothCostModel.of(problem).exact_cost(bought) == pytest.approx(expected)
 
 
 @settings(max_examples=12)
@@ -42,7 +42,7 @@ def test_a_plan_costs_what_an_hour_by_hour_bill_gives(seed):
 def test_the_bound_and_the_plan_enclose_the_cheapest_of_all_plans(seed):
     problem = tiny_problem(seed)
     best, result = cheapest_by_trial(problem), solve(problem, time_limit=60)
-    anywhere = lower_bound(Relaxation.of(problem), any_purchases(seed), softness=0.05)
+    anywhere = lower_bound(SmoothCostModel.of(problem), any_purchases(seed), softness=0.05)
     assert result.notes == ()
     assert result.lower_bound <= best * (1 + 1e-7)
     assert anywhere <= best * (1 + 1e-7)
@@ -56,7 +56,7 @@ def test_slopes_agree_with_finite_differences(seed, order):
         replace(c, pool_order=order, rates={pool: 0.6 * problem.tariff.list_prices[pool] for pool in c.rates})
         for c in problem.tariff.commitments
     ]
-    relaxation = Relaxation.of(replace(problem, tariff=Tariff(problem.tariff.list_prices, tied)))
+    relaxation = SmoothCostModel.of(replace(problem, tariff=Tariff(problem.tariff.list_prices, tied)))
     rng = np.random.default_rng(seed)
     bought, direction = rng.uniform(0.05, 0.4, (3, 2)), 1e-7 * rng.normal(size=(3, 2))
     above, below = (relaxation.cost_and_slopes(bought + side * direction, 0.2)[0] for side in (1, -1))

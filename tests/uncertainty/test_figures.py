@@ -7,7 +7,7 @@ from engine.questions.uncertainty import studies
 from engine.questions.uncertainty.report import report
 from engine.selection import Offer
 from engine.uncertainty import Problem, Scenarios, solve
-from engine.uncertainty.values import Worth
+from engine.uncertainty.values import CostDifference
 
 
 def answer(penalty, max_units=None):
@@ -38,6 +38,6 @@ def test_all_on_demand_has_no_cost_if_it_cannot_meet_the_demand():
 
 
 def test_forecasting_is_capped_by_the_upper_end(monkeypatch):
-    monkeypatch.setattr(studies, "information_worth", lambda *_: (Worth(500, 400, 900), 2))
+    monkeypatch.setattr(studies, "information_worth", lambda *_: (CostDifference(500, 400, 900), 2))
     studied = studies.perfect_information(answer(100), {}, {"time_limit": 1, "seed": 0}, None)
     assert studied.headline.endswith(f"no more than {money(900, 'USD')}.")

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from engine.questions.answer import Answer, StudyAnswer
 from engine.questions.uncertainty.report import AVERAGE, ON_DEMAND, OURS, Outlook
-from engine.uncertainty.l_shaped import Iteration
+from engine.uncertainty.l_shaped import CutRound
 from engine.uncertainty.plan import Plan
 from engine.uncertainty.saa import Sampling
 from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, RED, add_band, canvas, faded, money_axis
@@ -91,7 +91,7 @@ def frontier_chart(studied: StudyAnswer, currency: str, chosen: float) -> go.Fig
     return figure.update_xaxes(**money_axis(currency)).update_yaxes(**money_axis(currency))
 
 
-def convergence_chart(iterations: Sequence[Iteration], currency: str) -> go.Figure:
+def convergence_chart(iterations: Sequence[CutRound], currency: str) -> go.Figure:
     figure = canvas("L-shaped convergence", "Iteration", "Cost", height=320, hovermode="x unified")
     steps = np.arange(len(iterations)) + 1
     figure.add_scatter(x=steps, y=[i.upper_bound for i in iterations], name="Best plan", line_color=BLUE)

@@ -10,7 +10,7 @@ from engine.core.budget import Budget, Listener
 from engine.core.result import relative_gap
 from engine.core.text import percent, plural
 from engine.portfolio import Plan
-from engine.portfolio.backtest import Backtest, backtest, idle_cost, monthly_bills, still_owed
+from engine.portfolio.backtest import StrategyBacktest, backtest, idle_cost, monthly_bills, still_owed
 from engine.questions.answer import Answer, Sheet, StudyAnswer, gap_text
 from engine.questions.planner import Data, Study
 from engine.questions.portfolio.options import KIND_NAMES, PortfolioOptions
@@ -65,7 +65,7 @@ def _rule_name(kind: str) -> str:
     return f"Look-back rule, {KIND_NAMES[kind].lower()}s"
 
 
-def _summary(run: Backtest, assumed: bool) -> str:
+def _summary(run: StrategyBacktest, assumed: bool) -> str:
     rates = ", at assumed rates" if assumed else ""
     rule = max(map(run.saving, run.rules.values()), default=0.0)
     rule_did = f"saved {percent(rule)}" if rule >= 0 else f"added {percent(-rule)}"
@@ -80,7 +80,7 @@ def _effect(saving: float) -> str:
     return f"saved {percent(saving)} of" if saving >= 0 else f"added {percent(-saving)} to"
 
 
-def _behind(run: Backtest) -> str:
+def _behind(run: StrategyBacktest) -> str:
     leads = {kind: run.saving(plan) - run.saving(run.ours) for kind, plan in run.rules.items()}
     if max(leads.values(), default=0) < A_TIE:
         return ""
@@ -92,13 +92,13 @@ def _behind(run: Backtest) -> str:
     )
 
 
-def _sheet(run: Backtest, plans: dict[str, Plan]) -> Sheet:
+def _sheet(run: StrategyBacktest, plans: dict[str, Plan]) -> Sheet:
     rows = [(name, plan.objective, run.saving(plan), idle_cost(plan), still_owed(plan)) for name, plan in plans.items()]
     formats = {"Cost": "money", "Saving": "share", "Idle commitment": "money", "Still owed": "money"}
     return Sheet("Backtest", pd.DataFrame(rows, columns=["Strategy", *formats]), formats)
 
 
-def _notes(run: Backtest) -> tuple[str, ...]:
+def _notes(run: StrategyBacktest) -> tuple[str, ...]:
     gap = relative_gap(run.hindsight.objective, run.hindsight_bound)
     notes = [
         f"The first {plural(run.learnt, 'month')} of the bill only served to learn from.",

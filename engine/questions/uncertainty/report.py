@@ -25,7 +25,7 @@ from engine.questions.selection.report import (
 from engine.selection.accounts import Accounts
 from engine.uncertainty.plan import Plan
 from engine.uncertainty.saa import Sampling
-from engine.uncertainty.values import Worth, on_demand_plan, stochastic_worth
+from engine.uncertainty.values import CostDifference, on_demand_plan, stochastic_worth
 
 OURS, AVERAGE, ON_DEMAND = "This plan", "Plan for the average", "All on-demand"
 HALF_A_CENT = 0.005
@@ -114,19 +114,19 @@ def _cost_sentence(plan: Plan, currency: str) -> str:
     )
 
 
-def _worth_sentence(worth: Worth, currency: str) -> str:
+def _worth_sentence(worth: CostDifference, currency: str) -> str:
     if abs(worth.value) < HALF_A_CENT or worth.low <= 0 <= worth.high:
         return "Planning on the average would cost about the same."
     direction = "more" if worth.value > 0 else "less"
     return f"Planning on the average would cost {money(abs(worth.value), currency)} {direction}."
 
 
-def range_remark(worth: Worth, currency: str) -> str:
+def range_remark(worth: CostDifference, currency: str) -> str:
     low, high = money(worth.low, currency), money(worth.high, currency)
     return "" if low == high else f"between {low} and {high}"
 
 
-def _figures(result: Result[Plan], worth: Worth, currency: str) -> tuple[Figure, ...]:
+def _figures(result: Result[Plan], worth: CostDifference, currency: str) -> tuple[Figure, ...]:
     plan, study = result.plan, result.details.get("saa")
     basis = f"over {plural(len(plan.costs), 'scenario')}"
     if study:
