@@ -20,7 +20,7 @@ Json = dict[str, object]
 
 
 @dataclass(frozen=True)
-class Workload:
+class SampleWorkload:
     """`cpu` and `memory` are one pod's readings."""
 
     namespace: str
@@ -30,7 +30,7 @@ class Workload:
     memory: np.ndarray
 
 
-def workloads(rng: np.random.Generator) -> list[Workload]:
+def workloads(rng: np.random.Generator) -> list[SampleWorkload]:
     """A shop on three continents, and its night work: a week, every 15 minutes, with noise and rare bursts."""
     hours, made = np.arange(672) / 4, []
     groups = [*((region, hour, SERVICES) for region, hour in PEAK_HOURS.items()), ("batch", 1, NIGHT_WORK)]
@@ -39,11 +39,11 @@ def workloads(rng: np.random.Generator) -> list[Workload]:
             swing = rng.uniform(0.5, 0.8) * np.cos((hours - hour - rng.normal(0, 1)) * np.pi / 12)
             noise = np.convolve(rng.normal(0, 0.03, 675), np.ones(4), "valid") + 0.2 * (rng.random(672) < 0.01)
             cpu, memory = cores * (1 + swing) * np.exp(noise), gib * (1 + 0.1 * swing)
-            made.append(Workload(namespace, name, replicas, cpu.round(3), memory.round(2)))
+            made.append(SampleWorkload(namespace, name, replicas, cpu.round(3), memory.round(2)))
     return made
 
 
-def traces(made: list[Workload]) -> pd.DataFrame:
+def traces(made: list[SampleWorkload]) -> pd.DataFrame:
     stamps = pd.date_range("2026-11-02", periods=672, freq="15min")
     return pd.concat(
         pd.DataFrame(
@@ -70,7 +70,7 @@ def _controller(kind: str, namespace: str, name: str, cpu: str, memory: str, spe
     }
 
 
-def _deployment(workload: Workload) -> Json:
+def _deployment(workload: SampleWorkload) -> Json:
     """Its requests cover the week's highest reading. No two checkout pods may share a node."""
     cpu = f"{math.ceil(workload.cpu.max() * 10) * 100}m"
     memory = f"{math.ceil(workload.memory.max() * 2) * 512}Mi"
@@ -95,7 +95,7 @@ def _node(number: int) -> Json:
     }
 
 
-def cluster(made: list[Workload]) -> Json:
+def cluster(made: list[SampleWorkload]) -> Json:
     """As `kubectl get deployments,daemonsets,nodes -A -o json` lists it."""
     daemon = _controller("DaemonSet", "kube-system", "log-agent", "100m", "256Mi", {}, {})
     items = [*map(_deployment, made), daemon, *map(_node, range(1, NODES_TODAY + 1))]

@@ -40,7 +40,7 @@ from engine.inputs.tables.table import Table
 
 
 @dataclass(frozen=True)
-class Kind:
+class LoadedKind:
     """`read` returns the engine's object and the same data as a canonical table.
 
     A kind with `merge` takes several files, and makes the object from what `read` returned for each. With
@@ -67,25 +67,27 @@ class ScannedKind:
 
 
 UNFORESEEN = "The file could not be understood"
-KINDS: dict[str, Kind | ScannedKind] = {
-    "offers": Kind(offers.VOCABULARY, offers.read_price_file, merge_catalogs, apart=True),
+KINDS: dict[str, LoadedKind | ScannedKind] = {
+    "offers": LoadedKind(offers.VOCABULARY, offers.read_price_file, merge_catalogs, apart=True),
     "demand": ScannedKind(demand.read_demand),
     "spend": ScannedKind(spend.read_spend),
-    "held": Kind(held.VOCABULARY, held.read_held, load=load_inventory),
-    "scenarios": Kind(scenarios.VOCABULARY, scenarios.read_scenarios),
-    "prices": Kind(prices.VOCABULARY, prices.read_prices),
-    "spot-demand": Kind(spot_demand.VOCABULARY, spot_demand.read_spot_demand),
-    "availability": Kind(availability.VOCABULARY, availability.read_availability, load=load_availability_table),
-    "resources": Kind(batch.RESOURCE_VOCABULARY, batch.read_resources),
-    "tasks": Kind(batch.TASK_VOCABULARY, batch.read_tasks),
-    "jobs": Kind(jobs.VOCABULARY, jobs.read_jobs),
-    "traces": Kind(
+    "held": LoadedKind(held.VOCABULARY, held.read_held, load=load_inventory),
+    "scenarios": LoadedKind(scenarios.VOCABULARY, scenarios.read_scenarios),
+    "prices": LoadedKind(prices.VOCABULARY, prices.read_prices),
+    "spot-demand": LoadedKind(spot_demand.VOCABULARY, spot_demand.read_spot_demand),
+    "availability": LoadedKind(availability.VOCABULARY, availability.read_availability, load=load_availability_table),
+    "resources": LoadedKind(batch.RESOURCE_VOCABULARY, batch.read_resources),
+    "tasks": LoadedKind(batch.TASK_VOCABULARY, batch.read_tasks),
+    "jobs": LoadedKind(jobs.VOCABULARY, jobs.read_jobs),
+    "traces": LoadedKind(
         trace_rows.VOCABULARY, traces.read_trace_rows, traces.merge_traces, load=trace_rows.load_trace_table
     ),
     "cluster": ScannedKind(read_cluster),
     "usage": ScannedKind(read_bill),
-    "rates": Kind(rates.VOCABULARY, rates.read_rate_file, rates.merge_rates, apart=True, load=rates.load_rate_table),
-    "commitments": Kind(
+    "rates": LoadedKind(
+        rates.VOCABULARY, rates.read_rate_file, rates.merge_rates, apart=True, load=rates.load_rate_table
+    ),
+    "commitments": LoadedKind(
         commitments.VOCABULARY,
         commitments.read_commitment_file,
         commitments.merge_commitments,

@@ -9,16 +9,16 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.inputs.providers import inventory
 from engine.inputs.providers.bill import AWS, HeldCommitment
-from engine.inputs.providers.inventory import Listing, Standing
+from engine.inputs.providers.inventory import CommitmentList, CommitmentState
 from engine.inputs.tables.numbers import amounts
 from engine.inputs.tables.table import Table
 
 FORMAT = "AWS Reserved Instances"
 ID = "ReservedInstancesId"
 STATES = {
-    **dict.fromkeys(("active", "queued"), Standing.HELD),
-    "payment-pending": Standing.PENDING,
-    **dict.fromkeys(("retired", "payment-failed", "queued-deleted"), Standing.ENDED),
+    **dict.fromkeys(("active", "queued"), CommitmentState.HELD),
+    "payment-pending": CommitmentState.PENDING,
+    **dict.fromkeys(("retired", "payment-failed", "queued-deleted"), CommitmentState.ENDED),
 }
 TENANCIES = {"": "Shared", "default": "Shared", "dedicated": "Dedicated", "host": "Host"}
 SYSTEMS = {"Linux/UNIX": "Linux", "Red Hat Enterprise Linux": "RHEL", "SUSE Linux": "SUSE", "SQL Server": "SQL"}
@@ -29,10 +29,10 @@ def recognises(table: Table) -> bool:
     return table.has("InstanceType", "InstanceCount", "State")
 
 
-def read(table: Table) -> Listing:
+def read(table: Table) -> CommitmentList:
     table, ended = inventory.live_rows(table, inventory.required(table, "State"), STATES, ID)
     if not len(table):
-        return Listing((), ended)
+        return CommitmentList((), ended)
     counts = amounts(table, inventory.required(table, "InstanceCount"), "count", whole=True)
     terms = inventory.terms_from_seconds(table, "Duration")
     spans = inventory.dates(table, ("Start",), ("End",), terms)
@@ -65,7 +65,7 @@ def read(table: Table) -> Listing:
     fees = _recurring_rates(table) * counts
     known = (fees > 0) | (table.text("OfferingType") == "All Upfront").to_numpy()
     currency = inventory.currency_of(table, "CurrencyCode")
-    return Listing(commitments, ended, currency, tuple(np.where(known, fees, np.nan).tolist()))
+    return CommitmentList(commitments, ended, currency, tuple(np.where(known, fees, np.nan).tolist()))
 
 
 def _recurring_rates(table: Table) -> Floats:

@@ -7,16 +7,18 @@ import numpy as np
 from engine.core.units import HOURS_PER_MONTH
 from engine.inputs.providers import inventory
 from engine.inputs.providers.bill import AWS, HeldCommitment
-from engine.inputs.providers.inventory import Listing, Standing
+from engine.inputs.providers.inventory import CommitmentList, CommitmentState
 from engine.inputs.tables.numbers import amounts
 from engine.inputs.tables.table import Table
 
 FORMAT = "AWS Savings Plans"
 IDS = ("savingsPlanId", "savingsPlanArn")
 STATES = {
-    **dict.fromkeys(("active", "queued"), Standing.HELD),
-    "payment-pending": Standing.PENDING,
-    **dict.fromkeys(("retired", "payment-failed", "queued-deleted", "pending-return", "returned"), Standing.ENDED),
+    **dict.fromkeys(("active", "queued"), CommitmentState.HELD),
+    "payment-pending": CommitmentState.PENDING,
+    **dict.fromkeys(
+        ("retired", "payment-failed", "queued-deleted", "pending-return", "returned"), CommitmentState.ENDED
+    ),
 }
 KINDS = {"Compute": "compute-plan", "EC2Instance": "family-plan"}
 
@@ -25,12 +27,12 @@ def recognises(table: Table) -> bool:
     return table.has("savingsPlanType")
 
 
-def read(table: Table) -> Listing:
+def read(table: Table) -> CommitmentList:
     table, ended = inventory.live_rows(table, inventory.required(table, "state"), STATES, *IDS)
     types = table.text("savingsPlanType")
     table = inventory.only_compute(table, types.isin(KINDS), types)
     if not len(table):
-        return Listing((), ended)
+        return CommitmentList((), ended)
     of_family = table.text("savingsPlanType") == "EC2Instance"
     for name in ("ec2InstanceFamily", "region"):
         fault = f"The EC2 Instance plan has no {name}."
@@ -58,4 +60,4 @@ def read(table: Table) -> Listing:
     upfront = inventory.optional_amounts(table, "upfrontPaymentAmount", "payment", 0)
     fees = np.maximum(sums - upfront / (HOURS_PER_MONTH * np.maximum(terms, 1)), 0)
     fees = np.where(table.text("paymentOption") == "All Upfront", 0.0, fees)
-    return Listing(commitments, ended, inventory.currency_of(table, "currency"), tuple(fees.tolist()))
+    return CommitmentList(commitments, ended, inventory.currency_of(table, "currency"), tuple(fees.tolist()))

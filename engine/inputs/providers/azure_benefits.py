@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from engine.inputs.providers import inventory
 from engine.inputs.providers.bill import AZURE, HeldCommitment
-from engine.inputs.providers.inventory import Standing
+from engine.inputs.providers.inventory import CommitmentState
 from engine.inputs.tables.table import Table
 
 IDS = ("id", "name")
@@ -20,10 +20,10 @@ UNCONFIRMED = (
     "ConfirmedBilling",
 )
 STATES = {
-    "Succeeded": Standing.HELD,
-    **dict.fromkeys(UNCONFIRMED, Standing.PENDING),
+    "Succeeded": CommitmentState.HELD,
+    **dict.fromkeys(UNCONFIRMED, CommitmentState.PENDING),
     # The parts of a split or merged reservation are listed under ids of their own.
-    **dict.fromkeys(("Cancelled", "Expired", "BillingFailed", "Failed", "Split", "Merged"), Standing.ENDED),
+    **dict.fromkeys(("Cancelled", "Expired", "BillingFailed", "Failed", "Split", "Merged"), CommitmentState.ENDED),
 }
 
 

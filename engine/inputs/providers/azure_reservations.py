@@ -7,7 +7,7 @@ from dataclasses import replace
 from engine.core.errors import InputError
 from engine.inputs.providers import azure_benefits, inventory
 from engine.inputs.providers.bill import ALL_UPFRONT, NO_UPFRONT
-from engine.inputs.providers.inventory import Listing
+from engine.inputs.providers.inventory import CommitmentList
 from engine.inputs.tables.numbers import amounts
 from engine.inputs.tables.table import Table
 
@@ -20,7 +20,7 @@ def recognises(table: Table) -> bool:
     return table.has("reservedResourceType") or table.has("originalQuantity", "provisioningState")
 
 
-def read(table: Table) -> Listing:
+def read(table: Table) -> CommitmentList:
     if not table.has("reservedResourceType"):
         fault = "This lists reservation orders, which name no machines."
         raise InputError(fault, "Give the output of `az reservations list`.")
@@ -28,7 +28,7 @@ def read(table: Table) -> Listing:
     products = table.text("reservedResourceType")
     table = inventory.only_compute(table, products.str.lower().isin(COMPUTE), products)
     if not len(table):
-        return Listing((), ended)
+        return CommitmentList((), ended)
     counts = amounts(table, inventory.required(table, "quantity"), "quantity", whole=True)
     machines = table.cells[inventory.required(table, "sku.name", "sku")]
     regions = table.cells[inventory.required(table, "location")].str.lower().str.replace(" ", "")
@@ -45,4 +45,4 @@ def read(table: Table) -> Listing:
         )
         for benefit, count, row in zip(benefits, counts, table.rows, strict=True)
     )
-    return Listing(commitments, ended)
+    return CommitmentList(commitments, ended)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from engine.inputs.providers import azure_benefits, inventory
 from engine.inputs.providers.bill import NO_UPFRONT
-from engine.inputs.providers.inventory import Listing
+from engine.inputs.providers.inventory import CommitmentList
 from engine.inputs.tables.numbers import amounts
 from engine.inputs.tables.table import Table
 
@@ -17,12 +17,12 @@ def recognises(table: Table) -> bool:
     return table.has("commitment.amount", "provisioningState")
 
 
-def read(table: Table) -> Listing:
+def read(table: Table) -> CommitmentList:
     table, ended = azure_benefits.live_benefits(table)
     products = table.text("sku.name", "sku")
     table = inventory.only_compute(table, products.str.lower().isin(["compute_savings_plan", ""]), products)
     if not len(table):
-        return Listing((), ended)
+        return CommitmentList((), ended)
     grain = inventory.required(table, "commitment.grain")
     table.refuse(table.cells[grain].str.lower() != "hourly", grain, "The commitment is {}.", "Give it as Hourly.")
     sums = amounts(table, inventory.required(table, "commitment.amount"), "commitment")
@@ -32,4 +32,4 @@ def read(table: Table) -> Listing:
         replace(benefit, payment=NO_UPFRONT if is_monthly else "", hourly_commitment=float(hourly))
         for benefit, is_monthly, hourly in zip(benefits, monthly, sums, strict=True)
     )
-    return Listing(commitments, ended, inventory.currency_of(table, "commitment.currencyCode"))
+    return CommitmentList(commitments, ended, inventory.currency_of(table, "commitment.currencyCode"))

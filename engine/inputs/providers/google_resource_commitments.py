@@ -9,16 +9,16 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.inputs.providers import inventory
 from engine.inputs.providers.bill import GOOGLE, HeldCommitment
-from engine.inputs.providers.inventory import Listing, Standing
+from engine.inputs.providers.inventory import CommitmentList, CommitmentState
 from engine.inputs.tables.numbers import amounts
 from engine.inputs.tables.table import Table
 
 FORMAT = "Google resource-based commitments"
 ID = "id"  # a name is unique only within one project and region
 STATES = {
-    **dict.fromkeys(("ACTIVE", "NOT_YET_ACTIVE"), Standing.HELD),
-    "CREATING": Standing.PENDING,
-    **dict.fromkeys(("EXPIRED", "CANCELLED", "CANCELED"), Standing.ENDED),
+    **dict.fromkeys(("ACTIVE", "NOT_YET_ACTIVE"), CommitmentState.HELD),
+    "CREATING": CommitmentState.PENDING,
+    **dict.fromkeys(("EXPIRED", "CANCELLED", "CANCELED"), CommitmentState.ENDED),
 }
 TERMS = {"TWELVE_MONTH": 12, "THIRTY_SIX_MONTH": 36}
 # The first series of each class has no suffix, and N1 is the default.
@@ -36,12 +36,12 @@ def recognises(table: Table) -> bool:
     return table.has("plan", "status", "endTimestamp") or table.has("name", "region", "status", "endTimestamp")
 
 
-def read(table: Table) -> Listing:
+def read(table: Table) -> CommitmentList:
     table, ended = inventory.live_rows(table, inventory.required(table, "status"), STATES, ID)
     categories = table.text("category")
     table = inventory.only_compute(table, categories != "LICENSE", categories)
     if not len(table):
-        return Listing((), ended)
+        return CommitmentList((), ended)
     parts = _committed_parts(table)
     inventory.warn_of_renewals(table, "autoRenew")
     table.dialogue.note("Planned as covering every project of the bill, as they do with discount sharing switched on.")
@@ -66,7 +66,7 @@ def read(table: Table) -> Listing:
         for part, counts in parts.items()
         if counts[place] > 0
     )
-    return Listing(commitments, ended)
+    return CommitmentList(commitments, ended)
 
 
 def _committed_parts(table: Table) -> dict[str, Floats]:

@@ -19,7 +19,7 @@ from engine.inputs.providers import (
     google_spend_commitments,
 )
 from engine.inputs.providers.fences import unfenced
-from engine.inputs.providers.inventory import Listing
+from engine.inputs.providers.inventory import CommitmentList
 from engine.inputs.tables.binary_formats import OLD_EXCEL, PARQUET, cell_text
 from engine.inputs.tables.decoding import ZIP, decode, unpack
 from engine.inputs.tables.dialogue import Dialogue
@@ -44,7 +44,7 @@ UNUSED_FIELDS = ("tags", "Tags", "utilization", "reservations", "renewProperties
 DEEPEST_FIELD = 4
 
 
-def read_listing(table: Table) -> Listing | None:
+def read_listing(table: Table) -> CommitmentList | None:
     """What a provider's list holds, or None if the table is in no provider's format."""
     formats = [module for module in FORMATS if module.recognises(table)]
     if not formats:

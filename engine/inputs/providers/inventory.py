@@ -22,7 +22,7 @@ SECONDS_A_MONTH = 365 * 86_400 / 12
 ISO_TERMS = {"P1Y": 12, "P3Y": 36, "P5Y": 60}
 
 
-class Standing(Enum):
+class CommitmentState(Enum):
     """What a provider's state means for a plan."""
 
     HELD = "in force, or queued"
@@ -31,7 +31,7 @@ class Standing(Enum):
 
 
 @dataclass(frozen=True)
-class Listing:
+class CommitmentList:
     """One provider's list. `ended` holds the marks of commitments that it says are over.
 
     Where the list tells it, `hourly_fees` is each commitment's cost an hour without what was paid upfront.
@@ -50,7 +50,9 @@ def required(table: Table, *names: str) -> str:
     raise InputError(f"The list has no field named {names[0]}.", "Save the command's whole JSON output, unfiltered.")
 
 
-def live_rows(table: Table, header: str, states: Mapping[str, Standing], *ids: str) -> tuple[Table, frozenset[str]]:
+def live_rows(
+    table: Table, header: str, states: Mapping[str, CommitmentState], *ids: str
+) -> tuple[Table, frozenset[str]]:
     """The rows that count as held, and the marks of those that have ended.
 
     An unknown state counts as held, since buying too little can be mended and buying twice cannot.
@@ -59,8 +61,8 @@ def live_rows(table: Table, header: str, states: Mapping[str, Standing], *ids: s
     written = table.cells[header]
     standings = [known.get(plain(state)) for state in written]
     unknown = np.array([standing is None for standing in standings], bool)
-    pending = np.array([standing is Standing.PENDING for standing in standings], bool)
-    ended = np.array([standing is Standing.ENDED for standing in standings], bool)
+    pending = np.array([standing is CommitmentState.PENDING for standing in standings], bool)
+    ended = np.array([standing is CommitmentState.ENDED for standing in standings], bool)
     warn_of(table, unknown, f"Counted as held, though the state {quoted(written[unknown])} is not a known one")
     warn_of(table, pending, f"Counted as held, though the purchase is not yet confirmed ({quoted(written[pending])})")
     ended_marks = frozenset(filter(None, marks(table.keep(ended), *ids)))

@@ -48,7 +48,7 @@ TASK_VOCABULARY = vocabulary(TASK_COLUMNS)
 
 
 @dataclass(frozen=True)
-class Resources:
+class BatchResources:
     """`period` is what the costs are for, where that is known."""
 
     items: tuple[Resource, ...]
@@ -56,7 +56,7 @@ class Resources:
     period: str = ""
 
     @classmethod
-    def of_catalog(cls, catalog: Catalog) -> Resources:
+    def of_catalog(cls, catalog: Catalog) -> BatchResources:
         """The on-demand offers, by the hour."""
         items, names = [], {offer.name for offer in catalog.offers}
         for offer in (offer for offer in catalog.offers if offer.on_demand):
@@ -78,9 +78,9 @@ class Resources:
         return rows.astype({"available": "Int64"}).assign(**({"currency": self.currency} if self.currency else {}))
 
 
-def read_resources(table: Table) -> tuple[Resources, pd.DataFrame]:
+def read_resources(table: Table) -> tuple[BatchResources, pd.DataFrame]:
     if not table.has("resource") and offers.is_catalog(table):
-        resources = Resources.of_catalog(merge_catalogs([offers.read_price_file(table)[0]], table.dialogue)[0])
+        resources = BatchResources.of_catalog(merge_catalogs([offers.read_price_file(table)[0]], table.dialogue)[0])
         table.dialogue.note("The resources are the catalog's on-demand offers, priced by the hour.")
         table.dialogue.warnings[:] = [line for line in table.dialogue.warnings if "reserved" not in line]
     else:
@@ -91,7 +91,7 @@ def read_resources(table: Table) -> tuple[Resources, pd.DataFrame]:
     return resources, rows
 
 
-def _one_resource_a_row(table: Table) -> Resources:
+def _one_resource_a_row(table: Table) -> BatchResources:
     found = match_columns(table, RESOURCE_COLUMNS)
     table, _ = pick_series(table, [], may_sum=False)
     table = table.keep(~table.cells.duplicated(), "that repeat an earlier one")
@@ -115,7 +115,7 @@ def _one_resource_a_row(table: Table) -> Resources:
         )
         for i in range(len(table))
     )
-    return Resources(
+    return BatchResources(
         tuple(items),
         one_currency(table, {found["cost"]: costs.currency} | column_currency(table, found.get("currency"))),
     )

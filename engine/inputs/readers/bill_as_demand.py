@@ -16,9 +16,9 @@ from engine.inputs.providers.bill import PoolFacts
 from engine.inputs.providers.exports.assembly import currency_of, pools_of, reserved_usage
 from engine.inputs.providers.exports.azure import region_code
 from engine.inputs.providers.exports.dialect import MACHINES, RESERVATION
-from engine.inputs.providers.exports.meanings import COVERABLE_LINES, OTHER_LINES, Series, Track
+from engine.inputs.providers.exports.meanings import COVERABLE_LINES, OTHER_LINES, SeriesKey, SeriesKind
 from engine.inputs.providers.exports.scan import SortedFiles, scan
-from engine.inputs.providers.exports.summary import Summary
+from engine.inputs.providers.exports.summary import ScanSummary
 from engine.inputs.providers.exports.timeline import Timeline, is_by_month, timeline_of, unfinished_readings
 from engine.inputs.readers.bill_as_spend import spend_of
 from engine.inputs.readers.billed import BilledDemand
@@ -56,7 +56,7 @@ def demand_from_bill(
     monthly = is_by_month(summary.cells(COVERABLE_LINES))
     timeline = _timeline(summary, monthly, dialogue)
     check_readings(len(pools), len(timeline.known))
-    amounts = np.array([timeline.readings(summary.cells(Series(Track.USAGE, name))) for name in pools])
+    amounts = np.array([timeline.readings(summary.cells(SeriesKey(SeriesKind.USAGE, name))) for name in pools])
     usage = Usage(timeline.times, tuple(pools), amounts)
     reserved = reserved_usage(summary, usage)
     if spend:
@@ -118,7 +118,7 @@ def _in_region(pools: Pools, key: str, dialogue: Dialogue, spend: bool) -> Pools
     return {name: pool for name, pool in pools.items() if answer in (SUM, pool.region or BLANK)}
 
 
-def _timeline(summary: Summary, monthly: bool, dialogue: Dialogue) -> Timeline:
+def _timeline(summary: ScanSummary, monthly: bool, dialogue: Dialogue) -> Timeline:
     """Lines that last a month are spread over its hours."""
     lines = summary.cells(COVERABLE_LINES)
     if not monthly:
@@ -127,7 +127,7 @@ def _timeline(summary: Summary, monthly: bool, dialogue: Dialogue) -> Timeline:
     return Timeline(first, 1, np.ones(end - first, bool))
 
 
-def _sizes(summary: Summary, pools: Pools, dialogue: Dialogue) -> Floats:
+def _sizes(summary: ScanSummary, pools: Pools, dialogue: Dialogue) -> Floats:
     """vCPUs where the bill states them. Otherwise machines, unless the user has sizes read from the type names."""
     in_vcpus = [name for name, pool in pools.items() if pool.unit == "vCPUs"]
     sizes = np.array([1.0 if name in in_vcpus else pool.vcpus for name, pool in pools.items()])
@@ -153,7 +153,7 @@ def _sizes(summary: Summary, pools: Pools, dialogue: Dialogue) -> Floats:
     return sizes
 
 
-def _warn_of_cover(summary: Summary, pools: Pools, any_reserved: bool, dialogue: Dialogue) -> None:
+def _warn_of_cover(summary: ScanSummary, pools: Pools, any_reserved: bool, dialogue: Dialogue) -> None:
     kinds = {m.held.kind for m in summary.meanings.values() if m.held and m.pool and m.pool.name in pools}
     paid = ["reservations"] if any_reserved else []
     if kinds - {RESERVATION}:

@@ -13,14 +13,14 @@ from engine.core.errors import InputError
 from engine.core.text import clip, listing
 from engine.inputs.providers.bill import AZURE, PoolFacts
 from engine.inputs.providers.exports.dialect import RESERVATION
-from engine.inputs.providers.exports.ledger import Total
-from engine.inputs.providers.exports.summary import Summary
+from engine.inputs.providers.exports.ledger import TotalColumn
+from engine.inputs.providers.exports.summary import ScanSummary
 from engine.inputs.tables.dialogue import Dialogue
 from engine.portfolio.usage import Usage
 
 
 def spend_of(
-    summary: Summary, pools: Mapping[str, PoolFacts], usage: Usage, reserved: Usage, dialogue: Dialogue
+    summary: ScanSummary, pools: Mapping[str, PoolFacts], usage: Usage, reserved: Usage, dialogue: Dialogue
 ) -> Floats:
     """Money an hour in each reading, without the usage that reservations cover."""
     days = usage.times.to_numpy().astype("datetime64[D]").astype(np.int64)
@@ -33,7 +33,7 @@ def spend_of(
         if not math.isnan(pool.list_price):
             spend += amounts * _list_prices(summary, pool, on_demand[name] + under_plans[name], days)
         elif not math.isnan(pool.paid_price):
-            spend += amounts * summary.daily_prices(on_demand[name], Total.PAID, days)
+            spend += amounts * summary.daily_prices(on_demand[name], TotalColumn.PAID, days)
             as_billed.append(name)
         else:
             unpriced.append(name)
@@ -54,7 +54,7 @@ def spend_of(
     return spend
 
 
-def _unreserved_lines(summary: Summary) -> tuple[dict[str, list[int]], dict[str, list[int]]]:
+def _unreserved_lines(summary: ScanSummary) -> tuple[dict[str, list[int]], dict[str, list[int]]]:
     """By pool, the meanings of its on-demand lines, and of those that a Savings Plan covered."""
     on_demand, under_plans = defaultdict(list), defaultdict(list)
     for number, meaning in summary.meanings.items():
@@ -65,12 +65,12 @@ def _unreserved_lines(summary: Summary) -> tuple[dict[str, list[int]], dict[str,
     return on_demand, under_plans
 
 
-def _list_prices(summary: Summary, pool: PoolFacts, numbers: list[int], days: Ints) -> Floats:
+def _list_prices(summary: ScanSummary, pool: PoolFacts, numbers: list[int], days: Ints) -> Floats:
     """Each day's own price, so that the spend adds up to the bill's when prices change."""
-    latest = summary.price(numbers, Total.LISTED)
+    latest = summary.price(numbers, TotalColumn.LISTED)
     if math.isnan(latest) or any(summary.meanings[number].price_block > 1 for number in numbers):
         return np.full(len(days), pool.list_price)
-    return summary.daily_prices(numbers, Total.LISTED, days)
+    return summary.daily_prices(numbers, TotalColumn.LISTED, days)
 
 
 def _named(pools: list[str]) -> str:

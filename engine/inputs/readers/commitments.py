@@ -12,7 +12,7 @@ from engine.core.errors import InputError
 from engine.core.text import listing, plural
 from engine.inputs.providers.bill import HeldCommitment
 from engine.inputs.providers.inventories import read_listing
-from engine.inputs.providers.inventory import Listing, currency_of
+from engine.inputs.providers.inventory import CommitmentList, currency_of
 from engine.inputs.readers import listed_commitments
 from engine.inputs.tables.columns import CURRENCY, Column, match_columns, note_unused, vocabulary
 from engine.inputs.tables.dialogue import Dialogue
@@ -92,7 +92,7 @@ def _read_own_table(table: Table) -> Inventory:
         return _read_named(table)
     is_named = table.text("months_left") != ""
     named = _read_named(table.keep(is_named)) if is_named.any() else Inventory()
-    found = Listing(()) if is_named.all() else listed_commitments.read_listed(table.keep(~is_named))
+    found = CommitmentList(()) if is_named.all() else listed_commitments.read_listed(table.keep(~is_named))
     currency = currency_of(table, *CURRENCY.names) or named.currency
     return Inventory(named.named, found.commitments, currency, found.ended)
 

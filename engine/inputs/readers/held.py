@@ -12,7 +12,7 @@ from engine.core.errors import InputError
 from engine.core.text import plural
 from engine.inputs.providers import aws_savings_plans, azure_benefits, google_resource_commitments
 from engine.inputs.providers.inventories import read_listing
-from engine.inputs.providers.inventory import Standing, live_rows
+from engine.inputs.providers.inventory import CommitmentState, live_rows
 from engine.inputs.readers.held_listing import first_month, held_rows, last_month
 from engine.inputs.tables.columns import CURRENCY, Column, match_columns, note_unused, vocabulary
 from engine.inputs.tables.numbers import check_amounts, column_currency, numbers, one_currency
@@ -48,8 +48,8 @@ STATES = {
     **aws_savings_plans.STATES,
     **azure_benefits.STATES,
     **google_resource_commitments.STATES,
-    **dict.fromkeys(("", "held", *QUEUED), Standing.HELD),
-    **dict.fromkeys(("ended", "inactive", "deleted", "sold", "exchanged"), Standing.ENDED),
+    **dict.fromkeys(("", "held", *QUEUED), CommitmentState.HELD),
+    **dict.fromkeys(("ended", "inactive", "deleted", "sold", "exchanged"), CommitmentState.ENDED),
 }
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from engine.core.text import clip, listing
 from engine.core.units import HOURS_PER_MONTH
 from engine.inputs.providers.bill import ALL_UPFRONT, AZURE, GOOGLE, HeldCommitment
-from engine.inputs.providers.inventory import Listing
+from engine.inputs.providers.inventory import CommitmentList
 from engine.inputs.tables.dialogue import Dialogue
 
 DAY = pd.Timedelta(days=1)
@@ -24,7 +24,7 @@ def last_month(end: pd.Timestamp) -> str:
     return str((end + DAY).to_period("M") - 1)
 
 
-def held_rows(found: Listing, dialogue: Dialogue) -> list[dict[str, object]]:
+def held_rows(found: CommitmentList, dialogue: Dialogue) -> list[dict[str, object]]:
     """One row for each commitment. One that is listed twice counts once."""
     fees = found.hourly_fees or [_hourly_fee(held) for held in found.commitments]
     distinct = {

@@ -11,14 +11,14 @@ import pandas as pd
 from engine.core.text import listing
 from engine.inputs.providers import inventory
 from engine.inputs.providers.bill import AWS, AZURE, GOOGLE, HeldCommitment
-from engine.inputs.providers.inventory import Listing, Standing
+from engine.inputs.providers.inventory import CommitmentList, CommitmentState
 from engine.inputs.tables.table import Table
 from engine.portfolio.tariff import KINDS
 
 PROVIDERS = {provider.lower(): provider for provider in (AWS, AZURE, GOOGLE)}
 HEADERS = (*(field.name for field in fields(HeldCommitment)), "state")
 TEXTS = ("payment", "region", "zone", "family", "machine", "system", "tenancy", "offering_class", "mark")
-STATES = {"": Standing.HELD, "held": Standing.HELD, "ended": Standing.ENDED}
+STATES = {"": CommitmentState.HELD, "held": CommitmentState.HELD, "ended": CommitmentState.ENDED}
 
 
 def listed_rows(commitments: tuple[HeldCommitment, ...], ended: frozenset[str]) -> list[dict[str, object]]:
@@ -26,13 +26,13 @@ def listed_rows(commitments: tuple[HeldCommitment, ...], ended: frozenset[str]) 
     return [*rows, *({"mark": mark, "state": "ended"} for mark in sorted(ended))]
 
 
-def read_listed(table: Table) -> Listing:
+def read_listed(table: Table) -> CommitmentList:
     """The reverse of `listed_rows`."""
     ended = frozenset(table.text("mark")[table.text("state").str.lower() == "ended"]) - {""}
     if header := table.header("state"):
         table, _ = inventory.live_rows(table, header, STATES)
     if not len(table):
-        return Listing((), ended)
+        return CommitmentList((), ended)
     providers, kinds = table.text("provider").str.lower(), table.text("kind").str.lower()
     for name, known, choices in (
         ("provider", providers.isin(PROVIDERS), PROVIDERS.values()),
@@ -62,7 +62,7 @@ def read_listed(table: Table) -> Listing:
         )
         for place, row in enumerate(table.rows)
     )
-    return Listing(commitments, ended)
+    return CommitmentList(commitments, ended)
 
 
 def _utc(moment: pd.Timestamp | None) -> str:

@@ -26,13 +26,13 @@ GIGABYTES = {"gb": 1.0, "gib": 1.0, "mb": 1e-3, "mib": 2**-10, "tb": 1e3, "tib":
 
 
 @dataclass(frozen=True, eq=False)
-class Workload:
+class SpotDemand:
     demand_gb: Floats
     prices: Floats | None = None
     currency: str = ""
 
 
-def read_spot_demand(table: Table) -> tuple[Workload, pd.DataFrame]:
+def read_spot_demand(table: Table) -> tuple[SpotDemand, pd.DataFrame]:
     found = match_columns(table, COLUMNS)
     table, _ = pick_series(table, [], may_sum=False)
     note_unused(table, found.values())
@@ -62,4 +62,4 @@ def read_spot_demand(table: Table) -> tuple[Workload, pd.DataFrame]:
         rows["price"] = prices = read.values[order]
         currency = one_currency(table, {found["price"]: read.currency} | column_currency(table, found.get("currency")))
     table.dialogue.facts["Period"] = plural(len(rows), "hour")
-    return Workload(demand[order], prices, currency), rows
+    return SpotDemand(demand[order], prices, currency), rows

@@ -50,7 +50,7 @@ VALID = {
 
 
 @dataclass(frozen=True)
-class Numbers:
+class ParsedNumbers:
     """`values` is NaN for a blank. `unit` is the one that the cells or the header give, if any."""
 
     values: Floats
@@ -64,7 +64,7 @@ def blank(cells: pd.Series) -> Flags:
 
 def numbers(
     table: Table, header: str, units: Mapping[str, float] | None = None, blanks: tuple[str, ...] = ()
-) -> Numbers:
+) -> ParsedNumbers:
     """`units` gives a factor for each unit that may occur. Without it, all cells must share one unit."""
     cells = table.cells[header]
     empty = cells.str.lower().isin(BLANKS + blanks).to_numpy()
@@ -79,7 +79,7 @@ def numbers(
     table.refuse(
         ~empty & ~(abs(values) <= LARGEST_NUMBER * 1e7), header, "{} is not a usable number.", "Enter a number."
     )
-    return Numbers(values + 0.0, currency, unit)
+    return ParsedNumbers(values + 0.0, currency, unit)
 
 
 def amounts(table: Table, header: str, what: str, *, whole: bool = False, blank_as: float | None = None) -> Floats:

@@ -10,7 +10,7 @@ from engine.batch.methods import METHODS, load, solve
 from engine.batch.problem import Problem
 from engine.core.budget import Budget, Listener
 from engine.core.errors import InputError
-from engine.inputs.readers.batch import Resources
+from engine.inputs.readers.batch import BatchResources
 from engine.questions.answer import Answer
 from engine.questions.batch import studies
 from engine.questions.batch.report import report
@@ -76,10 +76,10 @@ SETTINGS = (
 )
 
 
-def _resources(data: Data) -> Resources:
+def _resources(data: Data) -> BatchResources:
     if ("resources" in data) == ("offers" in data):
         raise InputError("The resources are unclear.", "Give either --resources or --offers.")
-    resources: Resources = data["resources"] if "resources" in data else Resources.of_catalog(data["offers"])
+    resources: BatchResources = data["resources"] if "resources" in data else BatchResources.of_catalog(data["offers"])
     return resources
 
 

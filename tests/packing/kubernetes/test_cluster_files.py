@@ -3,7 +3,7 @@ import json
 import pytest
 
 from engine.core.exports import csv_text
-from engine.inputs.providers.kubectl.cluster import Rule
+from engine.inputs.providers.kubectl.cluster import PlacementRule
 from engine.inputs.readers.cluster import without_secrets
 from engine.inputs.reading import attempt
 from engine.inputs.tables.source import Source
@@ -52,13 +52,13 @@ def test_pods_add_injected_containers_to_their_owner_and_no_replicas():
     ("spec", "one_per_node", "rules"),
     [
         ({"affinity": apart({"app": "web"})}, True, set()),
-        ({"affinity": apart({"app": "db"})}, False, {Rule.ANTI_AFFINITY}),
-        ({"affinity": apart({"app": "web"}, "topology.kubernetes.io/zone")}, False, {Rule.ANTI_AFFINITY}),
+        ({"affinity": apart({"app": "db"})}, False, {PlacementRule.ANTI_AFFINITY}),
+        ({"affinity": apart({"app": "web"}, "topology.kubernetes.io/zone")}, False, {PlacementRule.ANTI_AFFINITY}),
         ({"nodeSelector": {"kubernetes.io/os": "linux"}}, False, set()),
-        ({"nodeSelector": {"disk": "ssd"}}, False, {Rule.SELECTOR}),
+        ({"nodeSelector": {"disk": "ssd"}}, False, {PlacementRule.SELECTOR}),
         ({"tolerations": [{"key": "node.kubernetes.io/not-ready"}]}, False, set()),
-        ({"tolerations": [{"key": "gpu"}]}, False, {Rule.TOLERATIONS}),
-        ({"containers": [container(limits={"nvidia.com/gpu": 1})]}, False, {Rule.DEVICES}),
+        ({"tolerations": [{"key": "gpu"}]}, False, {PlacementRule.TOLERATIONS}),
+        ({"containers": [container(limits={"nvidia.com/gpu": 1})]}, False, {PlacementRule.DEVICES}),
     ],
 )
 def test_placement_rules(spec, one_per_node, rules):
@@ -69,7 +69,7 @@ def test_placement_rules(spec, one_per_node, rules):
 def test_anti_affinity_to_a_shared_label_is_not_taken_as_honoured():
     shared = {"tier": "data"}
     found = cluster(controller("a", labels=shared, affinity=apart(shared)), controller("b", labels=shared))
-    assert found.workloads[0].rules == {Rule.ANTI_AFFINITY}
+    assert found.workloads[0].rules == {PlacementRule.ANTI_AFFINITY}
 
 
 def test_reduced_files_read_back_to_the_same_cluster():

@@ -12,11 +12,18 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.text import clip, listing, money
 from engine.inputs.providers.bill import GOOGLE, Bill, PoolFacts, late_warning
-from engine.inputs.providers.exports.dialect import ADJUSTMENTS, GROUPS, PLANNED, RESERVATION, SPOT, Role
+from engine.inputs.providers.exports.dialect import ADJUSTMENTS, GROUPS, PLANNED, RESERVATION, SPOT, CommitmentRole
 from engine.inputs.providers.exports.holdings import holdings_of
-from engine.inputs.providers.exports.ledger import Total
-from engine.inputs.providers.exports.meanings import COVERABLE_LINES, OTHER_LINES, SPEND, Series, Track, commitment_key
-from engine.inputs.providers.exports.summary import Summary
+from engine.inputs.providers.exports.ledger import TotalColumn
+from engine.inputs.providers.exports.meanings import (
+    COVERABLE_LINES,
+    OTHER_LINES,
+    SPEND,
+    SeriesKey,
+    SeriesKind,
+    commitment_key,
+)
+from engine.inputs.providers.exports.summary import ScanSummary
 from engine.inputs.providers.exports.timeline import Timeline, timeline_of, without_unfinished
 from engine.inputs.providers.machines import vcpus_from_name
 from engine.inputs.tables.dialogue import Dialogue
@@ -24,12 +31,12 @@ from engine.inputs.tables.limits import check_readings
 from engine.portfolio.usage import Usage
 
 
-def bill_of(summary: Summary, dialogue: Dialogue) -> Bill:
+def bill_of(summary: ScanSummary, dialogue: Dialogue) -> Bill:
     currency = currency_of(summary)
     pools = pools_of(summary)
     timeline = timeline_of(summary.cells(COVERABLE_LINES), summary.cells(OTHER_LINES), dialogue)
     check_readings(len(pools), len(timeline.known))
-    amounts = np.array([timeline.readings(summary.cells(Series(Track.USAGE, name))) for name in pools])
+    amounts = np.array([timeline.readings(summary.cells(SeriesKey(SeriesKind.USAGE, name))) for name in pools])
     timeline = without_unfinished(timeline, _spend_by_provider(pools, amounts))
     late_hours = timeline.step * int(amounts.shape[1] - timeline.known.sum())
     if late_hours:
@@ -41,12 +48,12 @@ def bill_of(summary: Summary, dialogue: Dialogue) -> Bill:
     return Bill(usage, pools, revealed, held, summary.charges, currency, listing(summary.formats), late_hours)
 
 
-def reserved_usage(summary: Summary, usage: Usage) -> Usage:
+def reserved_usage(summary: ScanSummary, usage: Usage) -> Usage:
     """How much of each pool of this scan's usage was covered by reservations."""
     hours = usage.times.to_numpy().astype("datetime64[h]").astype(np.int64)
     step = 24 if usage.step.days else 1
     timeline = Timeline(int(hours[0]), step, np.isin(np.arange(hours[0], hours[-1] + 1, step), hours))
-    amounts = np.array([timeline.readings(summary.cells(Series(Track.RESERVED, pool))) for pool in usage.pools])
+    amounts = np.array([timeline.readings(summary.cells(SeriesKey(SeriesKind.RESERVED, pool))) for pool in usage.pools])
     pools = pools_of(summary)
     for (region, family, part), count in _google_resources(summary, timeline).items():
         for place, name in enumerate(usage.pools):
@@ -57,26 +64,27 @@ def reserved_usage(summary: Summary, usage: Usage) -> Usage:
     return Usage(usage.times, usage.pools, amounts)
 
 
-def _google_resources(summary: Summary, timeline: Timeline) -> dict[tuple[str, str, str], Floats]:
+def _google_resources(summary: ScanSummary, timeline: Timeline) -> dict[tuple[str, str, str], Floats]:
     """What fee lines commit to, by region, series and part. Google's covered lines look like any other."""
     fees = {
         commitment_key(meaning): (held.region, held.family, held.machine)
         for meaning in summary.meanings.values()
-        if (held := meaning.held) and (held.provider, held.kind, meaning.role) == (GOOGLE, RESERVATION, Role.FEE)
+        if (held := meaning.held)
+        and (held.provider, held.kind, meaning.role) == (GOOGLE, RESERVATION, CommitmentRole.FEE)
     }
     counts: dict[tuple[str, str, str], Floats] = defaultdict(lambda: np.zeros(timeline.known.sum()))
     for key, scope in fees.items():
-        counts[scope] += timeline.readings(summary.cells(Series(Track.COUNT, "", key, is_fee=True)))
+        counts[scope] += timeline.readings(summary.cells(SeriesKey(SeriesKind.COUNT, "", key, is_fee=True)))
     return counts
 
 
-def currency_of(summary: Summary) -> str:
+def currency_of(summary: ScanSummary) -> str:
     """The bill's one currency, or empty if it names none."""
     found = sorted(
         {
             meaning.currency
             for number, meaning in summary.meanings.items()
-            if meaning.currency and (meaning.pool or summary.totals(number)[Total.BILLED])
+            if meaning.currency and (meaning.pool or summary.totals(number)[TotalColumn.BILLED])
         }
     )
     if len(found) > 1:
@@ -88,25 +96,25 @@ def currency_of(summary: Summary) -> str:
     return found[0] if found else ""
 
 
-def pools_of(summary: Summary) -> dict[str, PoolFacts]:
+def pools_of(summary: ScanSummary) -> dict[str, PoolFacts]:
     """Every pool that ran, by name. A bill without any is refused."""
     numbers = defaultdict(list)
     for number, meaning in summary.meanings.items():
-        if meaning.pool and summary.totals(number)[Total.QUANTITY] > 0:
+        if meaning.pool and summary.totals(number)[TotalColumn.QUANTITY] > 0:
             numbers[meaning.pool.name].append(number)
     if not numbers:
         raise _nothing_coverable(summary, currency_of(summary))
     return {name: _priced(summary, numbers[name]) for name in sorted(numbers)}
 
 
-def _priced(summary: Summary, numbers: list[int]) -> PoolFacts:
-    meanings = [summary.meanings[n] for n in sorted(numbers, key=lambda n: -summary.totals(n)[Total.QUANTITY])]
+def _priced(summary: ScanSummary, numbers: list[int]) -> PoolFacts:
+    meanings = [summary.meanings[n] for n in sorted(numbers, key=lambda n: -summary.totals(n)[TotalColumn.QUANTITY])]
     told = [meaning.pool for meaning in meanings if meaning.pool]
     on_demand = [number for number in numbers if summary.meanings[number].held is None]
-    listed, paid = summary.price(numbers, Total.LISTED), summary.price(on_demand, Total.PAID)
+    listed, paid = summary.price(numbers, TotalColumn.LISTED), summary.price(on_demand, TotalColumn.PAID)
     # Azure may quote a list price for a block of 10 or 100 hours, which shows beside what an hour was charged.
     block = max(meaning.price_block for meaning in meanings)
-    if block > 1 and listed > 0.7 * block * summary.price(numbers, Total.PAID):
+    if block > 1 and listed > 0.7 * block * summary.price(numbers, TotalColumn.PAID):
         listed /= block
     pool = told[0]
     sizes = [*(facts.vcpus for facts in told), summary.stated_vcpus.get(pool.name, math.nan)]
@@ -123,7 +131,7 @@ def _spend_by_provider(pools: dict[str, PoolFacts], amounts: Floats) -> list[Flo
     return [np.where(providers == provider, np.nan_to_num(prices), 0) @ amounts for provider in set(providers)]
 
 
-def _nothing_coverable(summary: Summary, currency: str) -> InputError:
+def _nothing_coverable(summary: ScanSummary, currency: str) -> InputError:
     remedy = "Export an account and a period in which machines, containers or functions ran."
     if not summary.charges:
         return InputError("The export has no lines.", remedy)

@@ -14,7 +14,7 @@ from engine.inputs.providers.exports.dialect import (
     NOT_COVERABLE,
     PLANNED,
     SPOT,
-    Meaning,
+    LineMeaning,
     pool_name,
 )
 from engine.inputs.providers.machines import vcpus_from_name
@@ -66,13 +66,13 @@ EC2_NAMES = ("", "AmazonEC2", "Amazon Elastic Compute Cloud", "Amazon Elastic Co
 
 def usage_meaning(
     service: str, usage_type: str, region: str, operation: str = "", system: str = "", vcpus: float = math.nan
-) -> Meaning:
+) -> LineMeaning:
     """Of a line of usage. Other services, such as EMR, also bill a BoxUsage, on top of the machine's."""
     is_ec2 = service in EC2_NAMES
     if "SpotUsage" in usage_type and (is_ec2 or "Fargate" in usage_type):
-        return Meaning(SPOT, "Fargate" if "Fargate" in usage_type else MACHINES, metered=True)
+        return LineMeaning(SPOT, "Fargate" if "Fargate" in usage_type else MACHINES, metered=True)
     if "Fargate-Windows-OS" in usage_type:
-        return Meaning(LICENCES, "Fargate", metered=True)
+        return LineMeaning(LICENCES, "Fargate", metered=True)
     if is_ec2 and (found := MACHINE.fullmatch(re.sub(r"BoxUsage$", "BoxUsage:m1.small", usage_type))):
         region = region.lower() or region_of(found["prefix"] or "")
         tenancy = "Shared" if found["how"] == "Box" else found["how"]
@@ -87,12 +87,12 @@ def usage_meaning(
         pool = lambda_pool(LAMBDA_PARTS[found["part"]], bool(found["arm"]), region)
         pool = replace(pool, usage_type=usage_type, operation=operation)
     else:
-        return Meaning(NOT_COVERABLE, service or "Other", metered=True)
+        return LineMeaning(NOT_COVERABLE, service or "Other", metered=True)
     return planned(pool)
 
 
-def planned(pool: PoolFacts) -> Meaning:
-    return Meaning(PLANNED, pool.service, metered=True, pool=pool)
+def planned(pool: PoolFacts) -> LineMeaning:
+    return LineMeaning(PLANNED, pool.service, metered=True, pool=pool)
 
 
 def machine_pool(

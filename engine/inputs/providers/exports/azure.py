@@ -20,11 +20,11 @@ from engine.inputs.providers.exports.dialect import (
     PLANNED,
     RESERVATION,
     SPOT,
-    Dialect,
-    Figures,
-    Meaning,
-    Measures,
-    Role,
+    ColumnReader,
+    CommitmentRole,
+    ExportDialect,
+    LineAmounts,
+    LineMeaning,
     count_in,
     first_given,
     pool_name,
@@ -92,27 +92,27 @@ class AzureLine:
     order: str = word("ProductOrderName")
 
 
-def azure_meaning(line: AzureLine) -> Meaning:
+def azure_meaning(line: AzureLine) -> LineMeaning:
     held = _commitment(line)
     if line.kind.islower():
         line = replace(line, kind=line.kind.capitalize())
     if line.kind.startswith("Unused"):
-        return Meaning(FEES, "Unused commitments", held=held, role=Role.UNUSED)
+        return LineMeaning(FEES, "Unused commitments", held=held, role=CommitmentRole.UNUSED)
     if line.kind == "Purchase" and held:
-        return Meaning(FEES, "Reservations" if held.kind == RESERVATION else "Savings plans")
+        return LineMeaning(FEES, "Reservations" if held.kind == RESERVATION else "Savings plans")
     if line.kind == "Purchase":
-        return Meaning(NOT_COVERABLE, line.category or "Purchases")
+        return LineMeaning(NOT_COVERABLE, line.category or "Purchases")
     if line.kind not in ("Usage", ""):
-        return Meaning(ADJUSTMENTS, line.kind)
+        return LineMeaning(ADJUSTMENTS, line.kind)
     return covered_by(held, azure_usage(line))
 
 
-def covered_by(held: HeldCommitment | None, meaning: Meaning) -> Meaning:
+def covered_by(held: HeldCommitment | None, meaning: LineMeaning) -> LineMeaning:
     """Only reservations of machines are planned. Usage under another, such as App Service's, is paid for already."""
     if meaning.pool is None:
         return meaning
     if held and held.kind == RESERVATION and meaning.service not in (MACHINES, HOSTS):
-        return Meaning(NOT_COVERABLE, f"{meaning.service}, reserved", metered=True)
+        return LineMeaning(NOT_COVERABLE, f"{meaning.service}, reserved", metered=True)
     return replace(meaning, held=held)
 
 
@@ -126,13 +126,13 @@ def _commitment(line: AzureLine) -> HeldCommitment | None:
     return None
 
 
-def azure_usage(line: AzureLine) -> Meaning:
+def azure_usage(line: AzureLine) -> LineMeaning:
     described = f"{line.subcategory} {line.meter} {line.product}"
     is_machine = line.category.lower() in MACHINE_CATEGORIES
     if re.search("Licen[cs]e", f"{line.category} {line.subcategory} {line.meter}") or "Windows Svr" in described:
-        return Meaning(LICENCES, line.category, metered=True)
+        return LineMeaning(LICENCES, line.category, metered=True)
     if line.pricing.lower() == "spot" or re.search(r"\bSpot\b|Low Priority", described):
-        return Meaning(SPOT, MACHINES if is_machine else line.category, metered=True)
+        return LineMeaning(SPOT, MACHINES if is_machine else line.category, metered=True)
     region = region_code(line.region)
     system = "Windows" if "Windows" in described else "Linux"
     facts = PoolFacts("", AZURE, region=region, usage_type=line.meter, meter_id=line.meter_id.lower())
@@ -146,11 +146,11 @@ def azure_usage(line: AzureLine) -> Meaning:
         plan = "Linux " if "Linux" in described else ""
         pool = replace(facts, name=pool_name(f"{service} {plan}{line.meter}", region), service=service, unit="units")
     else:
-        return Meaning(NOT_COVERABLE, line.category or "Other", metered=True)
+        return LineMeaning(NOT_COVERABLE, line.category or "Other", metered=True)
     # "10 Hours" is the block that the price sheet quotes. The quantity counts single hours all the same.
     block = re.match(r"\d+", line.unit)
     scale = 1 / 3600 if "second" in line.unit.lower() else 1.0
-    return Meaning(PLANNED, pool.service, True, pool, scale, price_block=float(block[0]) if block else 1.0)
+    return LineMeaning(PLANNED, pool.service, True, pool, scale, price_block=float(block[0]) if block else 1.0)
 
 
 def _machine(line: AzureLine, facts: PoolFacts) -> PoolFacts:
@@ -183,12 +183,12 @@ def region_code(name: str) -> str:
     return code
 
 
-def _measures(figures: Figures) -> Measures:
+def _measures(figures: ColumnReader) -> LineAmounts:
     """A Customer Agreement's prices are in the pricing currency, and its costs in the billing one."""
     quantity, cost = figures(QUANTITY), figures(COST)
     exchange = first_given(figures("ExchangeRatePricingToBilling"), np.ones(len(cost)))
     listed = first_given(figures("PaygCostInBillingCurrency"), figures("PayGPrice") * quantity * exchange)
-    return Measures(quantity, billed=cost, listed=listed, paid=cost, drawn=cost, fee=cost)
+    return LineAmounts(quantity, billed=cost, listed=listed, paid=cost, drawn=cost, fee=cost)
 
 
 def _name(stream: Stream) -> str:
@@ -197,7 +197,7 @@ def _name(stream: Stream) -> str:
     return "Azure cost export" if metered and dated and stream.header(*QUANTITY.split(), *COST.split()) else ""
 
 
-AZURE_EXPORT = Dialect(
+AZURE_EXPORT = ExportDialect(
     _name,
     AzureLine,
     azure_meaning,

@@ -20,11 +20,11 @@ from engine.inputs.providers.exports.dialect import (
     MACHINES,
     NOT_COVERABLE,
     SPOT,
-    Dialect,
-    Figures,
-    Meaning,
-    Measures,
-    Role,
+    ColumnReader,
+    CommitmentRole,
+    ExportDialect,
+    LineAmounts,
+    LineMeaning,
     pool_name,
     word,
 )
@@ -34,7 +34,7 @@ from engine.inputs.tables.dialogue import Dialogue
 from engine.inputs.tables.json_format import json_documents
 from engine.inputs.tables.numbers import numbers
 from engine.inputs.tables.periods import DAY, is_monthly, usual_step
-from engine.inputs.tables.streams.parts import Part
+from engine.inputs.tables.streams.parts import StoredFile
 from engine.inputs.tables.streams.stream import LoadedStream, Stream
 from engine.inputs.tables.table import BRACKETS, Table, bare, plain
 from engine.inputs.tables.times import looks_like_times, times
@@ -60,25 +60,25 @@ class ExplorerLine:
     unit: str = word("unit")
 
 
-def _meaning(line: ExplorerLine) -> Meaning:
+def _meaning(line: ExplorerLine) -> LineMeaning:
     if "Spot" in line.purchase_type:
-        return Meaning(SPOT, MACHINES, metered=True)
+        return LineMeaning(SPOT, MACHINES, metered=True)
     is_ec2 = not line.service or bool(EC2_SERVICE.search(line.service))
     kind = _line_type(line)
     if kind == "Usage" and re.search(r"HeavyUsage|SP:", line.usage_type):
-        return Meaning(FEES, "Reservations and Savings Plans")
+        return LineMeaning(FEES, "Reservations and Savings Plans")
     usage_type = line.usage_type or f"BoxUsage:{line.machine or 'unnamed'}"
     product = "AmazonEC2" if is_ec2 else line.service
     meaning = cur_meaning(CurLine(kind, product, usage_type, line.operation, line.region, system=line.system))
-    if meaning.role is Role.FEE:  # a fee is booked on one day here, which does not show the sum an hour
-        return Meaning(meaning.group, meaning.service)
+    if meaning.role is CommitmentRole.FEE:  # a fee is booked on one day here, which does not show the sum an hour
+        return LineMeaning(meaning.group, meaning.service)
     if line.usage_type or meaning.pool is None:
         return meaning
     region = line.region if re.search(r"-\d", line.region) else ""
     if re.fullmatch(AWS_TYPE, line.machine):
         return replace(meaning, pool=aws.machine_pool(line.machine, region, meaning.pool.system))
     if line.machine:
-        return Meaning(NOT_COVERABLE, "Other services", metered=True)
+        return LineMeaning(NOT_COVERABLE, "Other services", metered=True)
     if not re.fullmatch(r"(?i)hrs?|hours?|", line.unit):
         raise InputError(
             f"The usage is in mixed units ({clip(line.unit)}), not in machine hours.",
@@ -97,13 +97,15 @@ def _line_type(line: ExplorerLine) -> str:
     return "SavingsPlanCoveredUsage" if "Savings" in line.purchase_type else "Usage"
 
 
-def _measures(figures: Figures) -> Measures:
+def _measures(figures: ColumnReader) -> LineAmounts:
     cost = figures("cost")
     unknown = np.full(len(cost), np.nan)
-    return Measures(figures("quantity"), billed=cost, listed=figures("listed"), paid=cost, drawn=unknown, fee=unknown)
+    return LineAmounts(
+        figures("quantity"), billed=cost, listed=figures("listed"), paid=cost, drawn=unknown, fee=unknown
+    )
 
 
-COST_EXPLORER = Dialect(
+COST_EXPLORER = ExportDialect(
     lambda stream: "AWS Cost Explorer",
     ExplorerLine,
     _meaning,
@@ -117,7 +119,7 @@ COST_EXPLORER = Dialect(
 )
 
 
-def replies_stream(parts: Sequence[Part], dialogue: Dialogue) -> Stream:
+def replies_stream(parts: Sequence[StoredFile], dialogue: Dialogue) -> Stream:
     """All pages of all files as one table. A period and group that is there twice counts once."""
     records: dict[tuple[str, ...], dict[str, str]] = {}
     last_pages, contradicted = 0, False

@@ -16,11 +16,11 @@ from engine.inputs.providers.exports.dialect import (
     FEES,
     NOT_COVERABLE,
     RESERVATION,
-    Dialect,
-    Figures,
-    Meaning,
-    Measures,
-    Role,
+    ColumnReader,
+    CommitmentRole,
+    ExportDialect,
+    LineAmounts,
+    LineMeaning,
     count_in,
     first_given,
     instant,
@@ -61,32 +61,32 @@ class CurLine:
     plan_family: str = word("savingsPlan/InstanceTypeFamily")
 
 
-def cur_meaning(line: CurLine) -> Meaning:
+def cur_meaning(line: CurLine) -> LineMeaning:
     """A negation repeats the covered hours with the opposite cost, so only three kinds of line are usage."""
     service = line.product or line.kind
     if line.seller == "AWS Marketplace" and line.kind != "Tax":
-        return Meaning(NOT_COVERABLE, "AWS Marketplace")
+        return LineMeaning(NOT_COVERABLE, "AWS Marketplace")
     if line.kind in ("Usage", "DiscountedUsage", "SavingsPlanCoveredUsage", "SavingsPlanNegation"):
         return _usage(line)
     if line.kind == "SavingsPlanRecurringFee":
-        return Meaning(FEES, "Savings Plans", held=savings_plan(line), role=Role.FEE)
+        return LineMeaning(FEES, "Savings Plans", held=savings_plan(line), role=CommitmentRole.FEE)
     if line.kind == "SavingsPlanUpfrontFee":
-        return Meaning(FEES, "Savings Plans")
+        return LineMeaning(FEES, "Savings Plans")
     if line.kind == "RIFee" or (line.kind == "Fee" and line.reservation):
         if line.product not in EC2_NAMES:
-            return Meaning(NOT_COVERABLE, service)
-        return Meaning(FEES, "Reservations", held=_reservation_fee(line), role=Role.FEE)
+            return LineMeaning(NOT_COVERABLE, service)
+        return LineMeaning(FEES, "Reservations", held=_reservation_fee(line), role=CommitmentRole.FEE)
     if line.kind == "Fee":
-        return Meaning(NOT_COVERABLE, service)
-    return Meaning(ADJUSTMENTS, line.kind or "Other")
+        return LineMeaning(NOT_COVERABLE, service)
+    return LineMeaning(ADJUSTMENTS, line.kind or "Other")
 
 
-def _usage(line: CurLine) -> Meaning:
+def _usage(line: CurLine) -> LineMeaning:
     described = f"{line.system} {line.software}"
     region = line.region if re.search(r"-\d", line.region) else ""
     meaning = usage_meaning(line.product, line.usage_type, region, line.operation, described, count_in(line.vcpus))
     if line.kind == "SavingsPlanNegation":
-        return Meaning(meaning.group, meaning.service)
+        return LineMeaning(meaning.group, meaning.service)
     if line.kind == "Usage" or meaning.pool is None:
         return meaning
     if line.kind == "DiscountedUsage":
@@ -145,12 +145,12 @@ def _reservation_fee(line: CurLine) -> HeldCommitment | None:
     )
 
 
-def _measures(figures: Figures) -> Measures:
+def _measures(figures: ColumnReader) -> LineAmounts:
     quantity, cost = figures("lineItem/UsageAmount"), figures("lineItem/UnblendedCost")
     listed = first_given(figures("pricing/publicOnDemandCost"), figures("pricing/publicOnDemandRate") * quantity)
     plan_fee = np.nan_to_num(figures("savingsPlan/RecurringCommitmentForBillingPeriod"))
     plan_fee += np.nan_to_num(figures("savingsPlan/AmortizedUpfrontCommitmentForBillingPeriod"))
-    return Measures(
+    return LineAmounts(
         quantity,
         billed=cost,
         listed=listed,
@@ -174,7 +174,7 @@ def _name(stream: Stream) -> str:
     return "AWS Cost and Usage Report 2.0" if "product" in stream.names else "AWS Cost and Usage Report"
 
 
-CUR = Dialect(
+CUR = ExportDialect(
     _name,
     CurLine,
     cur_meaning,

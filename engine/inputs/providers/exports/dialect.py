@@ -25,7 +25,7 @@ RESERVATION, FAMILY_PLAN, COMPUTE_PLAN = "reservation", "family-plan", "compute-
 MACHINES, HOSTS = "Virtual machines", "Dedicated hosts"
 
 
-class Role(Enum):
+class CommitmentRole(Enum):
     """How a line bears on a commitment."""
 
     COVERED = "usage that it paid for"
@@ -35,7 +35,7 @@ class Role(Enum):
 
 
 @dataclass(frozen=True)
-class Meaning:
+class LineMeaning:
     """What all lines with the same words are.
 
     Attributes:
@@ -54,12 +54,12 @@ class Meaning:
     scale: float = 1.0
     price_block: float = 1.0
     held: HeldCommitment | None = None
-    role: Role = Role.COVERED
+    role: CommitmentRole = CommitmentRole.COVERED
     currency: str = ""
 
 
 @dataclass(frozen=True, eq=False)
-class Measures:
+class LineAmounts:
     """The figures of each line, with NaN for what it does not give.
 
     Attributes:
@@ -78,13 +78,13 @@ class Measures:
     fee: Floats
 
 
-class Figures(Protocol):
+class ColumnReader(Protocol):
     def __call__(self, headers: str, member: str = "") -> Floats:
         """The first of these columns that the file has, or else NaN. With `member`, the sum over a list of records."""
 
 
 @dataclass(frozen=True)
-class Word:
+class MeaningColumn:
     """A column of text that decides what a line means.
 
     Attributes:
@@ -100,11 +100,11 @@ class Word:
 
 def word(headers: str, inside: tuple[str, str] | None = None, unless: str = "") -> Any:
     """A field of a dialect's `line` class."""
-    return field(default="", metadata={"word": Word(headers, inside, unless)})
+    return field(default="", metadata={"word": MeaningColumn(headers, inside, unless)})
 
 
 @dataclass(frozen=True)
-class Dialect:
+class ExportDialect:
     """One format. Columns are given by their names, separated by spaces, likeliest first.
 
     Attributes:
@@ -121,8 +121,8 @@ class Dialect:
 
     name: Callable[[Stream], str]
     line: type
-    meaning: Callable[[Any], Meaning]
-    measures: Callable[[Figures], Measures]
+    meaning: Callable[[Any], LineMeaning]
+    measures: Callable[[ColumnReader], LineAmounts]
     start: str
     end: str
     quantity: str
@@ -134,7 +134,7 @@ class Dialect:
     stated_vcpus: Callable[[Any], str] = lambda line: ""
 
     @property
-    def words(self) -> list[Word]:
+    def words(self) -> list[MeaningColumn]:
         return [item.metadata["word"] for item in fields(self.line)]
 
 

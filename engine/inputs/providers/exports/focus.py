@@ -18,11 +18,11 @@ from engine.inputs.providers.exports.dialect import (
     NOT_COVERABLE,
     RESERVATION,
     SPOT,
-    Dialect,
-    Figures,
-    Meaning,
-    Measures,
-    Role,
+    ColumnReader,
+    CommitmentRole,
+    ExportDialect,
+    LineAmounts,
+    LineMeaning,
     count_in,
     first_given,
     payment_option,
@@ -68,33 +68,33 @@ class FocusLine:
     cores: str = word("", ("SkuPriceDetails", "CoreCount"))
 
 
-def _meaning(line: FocusLine) -> Meaning:
+def _meaning(line: FocusLine) -> LineMeaning:
     kind, provider = line.kind.capitalize(), _provider(line)
     if line.charge_class.lower() == "correction":
-        return Meaning(ADJUSTMENTS, "Correction")
+        return LineMeaning(ADJUSTMENTS, "Correction")
     if kind not in ("Usage", "Purchase"):
-        return Meaning(ADJUSTMENTS, kind or "Other")
+        return LineMeaning(ADJUSTMENTS, kind or "Other")
     if provider == GOOGLE:
         # Its commitments have fee lines of their own, and covered lines do not always show a rate.
         meaning = google_meaning(GoogleLine("", line.service, line.description, line.sku_id, line.region, line.unit))
         if meaning.pool is None:
             return meaning
-        return replace(meaning, held=_commitment(line, provider), role=Role.TERMS)
+        return replace(meaning, held=_commitment(line, provider), role=CommitmentRole.TERMS)
     held = _commitment(line, provider)
     if kind == "Purchase":
-        return Meaning(FEES if held else NOT_COVERABLE, line.service, held=held, role=Role.TERMS)
+        return LineMeaning(FEES if held else NOT_COVERABLE, line.service, held=held, role=CommitmentRole.TERMS)
     if line.commitment_status.lower() == "unused":
-        return Meaning(FEES, "Unused commitments", held=held, role=Role.UNUSED)
+        return LineMeaning(FEES, "Unused commitments", held=held, role=CommitmentRole.UNUSED)
     if provider == AWS:
         meaning = _aws_usage(line)
     elif provider == AZURE:
         meaning = azure_usage(_azure_line(line))
     else:
-        meaning = Meaning(NOT_COVERABLE, line.service or "Other", metered=True)
+        meaning = LineMeaning(NOT_COVERABLE, line.service or "Other", metered=True)
     if meaning.pool is None:
         return meaning
     if line.pricing.lower() in ("dynamic", "spot"):
-        return Meaning(SPOT, meaning.service, metered=True)
+        return LineMeaning(SPOT, meaning.service, metered=True)
     return covered_by(held, meaning)
 
 
@@ -120,7 +120,7 @@ def _commitment(line: FocusLine, provider: str) -> HeldCommitment | None:
     return replace(plan, kind=FAMILY_PLAN) if re.search("EC2 ?Instance ?Savings", described) else plan
 
 
-def _aws_usage(line: FocusLine) -> Meaning:
+def _aws_usage(line: FocusLine) -> LineMeaning:
     """Without the usage type, which is a column of AWS's own, the description has to do."""
     text, region, vcpus = line.description, line.region.lower(), count_in(line.cores)
     if re.search(r"Usage|Fargate-|Lambda-", line.meter):
@@ -130,7 +130,7 @@ def _aws_usage(line: FocusLine) -> Meaning:
         machine = re.search(AWS_TYPE, text)
         host = re.search(r"(\S+) Dedicated Host Hour", text)
         if machine and "Spot" in text:
-            return Meaning(SPOT, MACHINES, metered=True)
+            return LineMeaning(SPOT, MACHINES, metered=True)
         if host:
             return aws.planned(aws.machine_pool(host[1].lower(), region, "", "Host"))
         is_extra = re.search(r"(?i)unused|per reservation|\bEBS\b|Mbps|\bHost\b|CPU credit", text)
@@ -140,14 +140,14 @@ def _aws_usage(line: FocusLine) -> Meaning:
                 aws.machine_pool(machine[1], region, aws.system_of(line.operation, text), tenancy, vcpus)
             )
     if "Fargate" in text and "Spot" in text:
-        return Meaning(SPOT, "Fargate", metered=True)
+        return LineMeaning(SPOT, "Fargate", metered=True)
     if "Fargate" in text and re.search("vCPU|Memory", text) and not re.search(r"\bOS\b|Licen", text):
         variant = "Windows" if "Windows" in text else "ARM" if on_arm else ""
         return aws.planned(aws.fargate_pool("vCPU" in text, variant, region))
     if text.startswith("AWS Lambda") and "Edge" not in text and re.search("Total Compute|Provisioned Concurr", text):
         part = "provisioned duration" if "Provisioned" in text else "duration"
         return aws.planned(aws.lambda_pool("provisioned concurrency" if "Concurr" in text else part, on_arm, region))
-    return Meaning(NOT_COVERABLE, line.service or "Other", metered=True)
+    return LineMeaning(NOT_COVERABLE, line.service or "Other", metered=True)
 
 
 def _azure_line(line: FocusLine) -> AzureLine:
@@ -171,20 +171,20 @@ def _azure_line(line: FocusLine) -> AzureLine:
     )
 
 
-def _measures(figures: Figures) -> Measures:
+def _measures(figures: ColumnReader) -> LineAmounts:
     billed, effective = figures("BilledCost"), figures("EffectiveCost")
     listed = first_given(figures("ListCost"), figures("ListUnitPrice") * figures("PricingQuantity"))
     # Google's BilledCost is net of sustained-use credits, which are no negotiated discount.
     paid = first_given(figures("ContractedCost"), billed)
     # Google offsets the used part of a fee with a credit, so BilledCost may hold only what went unused.
-    return Measures(figures(QUANTITY), billed, listed, paid, effective, fee=first_given(paid, effective))
+    return LineAmounts(figures(QUANTITY), billed, listed, paid, effective, fee=first_given(paid, effective))
 
 
 def _name(stream: Stream) -> str:
     return "FOCUS" if stream.has("ChargePeriodStart", "ChargeCategory") else ""
 
 
-FOCUS = Dialect(
+FOCUS = ExportDialect(
     _name,
     FocusLine,
     _meaning,

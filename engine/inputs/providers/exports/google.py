@@ -20,11 +20,11 @@ from engine.inputs.providers.exports.dialect import (
     PLANNED,
     RESERVATION,
     SPOT,
-    Dialect,
-    Figures,
-    Meaning,
-    Measures,
-    Role,
+    ColumnReader,
+    CommitmentRole,
+    ExportDialect,
+    LineAmounts,
+    LineMeaning,
     first_given,
     pool_name,
     term_months,
@@ -58,28 +58,28 @@ class GoogleLine:
     model: str = word("consumption_model.description")
 
 
-def google_meaning(line: GoogleLine) -> Meaning:
+def google_meaning(line: GoogleLine) -> LineMeaning:
     if line.kind.lower() not in ("regular", ""):
-        return Meaning(ADJUSTMENTS, line.kind.replace("_", " ").capitalize())
+        return LineMeaning(ADJUSTMENTS, line.kind.replace("_", " ").capitalize())
     region, scale = line.region.lower(), _hours_in(line.unit or line.pricing_unit)
     if found := RESOURCE_FEE.fullmatch(line.sku):
         held = HeldCommitment(GOOGLE, RESERVATION, term_months(line.sku), region=region, machine=_part(found["part"]))
         held = replace(held, family=_series(found["series"]))
         if line.service in ("Compute Engine", "") and held.family:
-            return Meaning(FEES, "Resource commitments", scale=scale, held=held, role=Role.FEE)
+            return LineMeaning(FEES, "Resource commitments", scale=scale, held=held, role=CommitmentRole.FEE)
     if FLEXIBLE_FEE.search(line.sku):
         held = HeldCommitment(GOOGLE, COMPUTE_PLAN, term_months(line.sku))
-        return Meaning(FEES, "Flexible commitments", held=held, role=Role.FEE)
+        return LineMeaning(FEES, "Flexible commitments", held=held, role=CommitmentRole.FEE)
     if line.sku.startswith("Commitment"):
-        return Meaning(NOT_COVERABLE, line.service)
+        return LineMeaning(NOT_COVERABLE, line.service)
     if line.sku.startswith("Licensing Fee"):
-        return Meaning(LICENCES, line.service, metered=True)
+        return LineMeaning(LICENCES, line.service, metered=True)
     if re.search(r"\b(Spot|Preemptible)\b", line.sku):
-        return Meaning(SPOT, MACHINES if line.service == "Compute Engine" else line.service, metered=True)
+        return LineMeaning(SPOT, MACHINES if line.service == "Compute Engine" else line.service, metered=True)
     pool = _pool(line, region)
     if pool is None:
-        return Meaning(NOT_COVERABLE, line.service or "Other", metered=True)
-    meaning = Meaning(PLANNED, pool.service, True, pool, scale)
+        return LineMeaning(NOT_COVERABLE, line.service or "Other", metered=True)
+    meaning = LineMeaning(PLANNED, pool.service, True, pool, scale)
     if "flex" in line.model.lower():  # such a line is charged at the commitment's own price
         return replace(meaning, held=HeldCommitment(GOOGLE, COMPUTE_PLAN, term_months(line.model)))
     return meaning
@@ -132,11 +132,11 @@ def _hours_in(unit: str) -> float:
     return hours / 2**30 if unit.startswith("byte") else hours
 
 
-def _measures(figures: Figures) -> Measures:
+def _measures(figures: ColumnReader) -> LineAmounts:
     cost = figures("cost")
     credits = first_given(figures("credits.amount credits_amount total_credits"), figures("credits", "amount"))
     listed = first_given(figures("cost_at_list"), figures("cost_at_effective_price_default"))
-    return Measures(figures(QUANTITY), cost + np.nan_to_num(credits), listed, paid=cost, drawn=cost, fee=cost)
+    return LineAmounts(figures(QUANTITY), cost + np.nan_to_num(credits), listed, paid=cost, drawn=cost, fee=cost)
 
 
 def _name(stream: Stream) -> str:
@@ -144,7 +144,7 @@ def _name(stream: Stream) -> str:
     return "Google Cloud billing export" if described and stream.has("usage_start_time", "cost") else ""
 
 
-GOOGLE_EXPORT = Dialect(
+GOOGLE_EXPORT = ExportDialect(
     _name,
     GoogleLine,
     google_meaning,

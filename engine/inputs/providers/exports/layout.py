@@ -10,49 +10,49 @@ import numpy as np
 from engine.core.arrays import Flags, Floats
 from engine.core.errors import InputError
 from engine.core.text import clip, listing
-from engine.inputs.providers.exports.dialect import Dialect, Word
+from engine.inputs.providers.exports.dialect import ExportDialect, MeaningColumn
 from engine.inputs.tables.series import BLANK
 from engine.inputs.tables.streams.cells import texts
-from engine.inputs.tables.streams.stream import Batch, Stream
+from engine.inputs.tables.streams.stream import RowBatch, Stream
 
 
-class Place(NamedTuple):
+class ColumnPath(NamedTuple):
     """A column, and the key inside its cells if they hold a map or JSON."""
 
     header: str
     member: str = ""
 
 
-class Layout:
-    def __init__(self, stream: Stream, dialect: Dialect) -> None:
+class ColumnLayout:
+    def __init__(self, stream: Stream, dialect: ExportDialect) -> None:
         self.stream, self.dialect = stream, dialect
         self.start = self.header(dialect.start) or ""
         self.end = self.header(dialect.end)
         self.account = self.header(dialect.account)
         self.quantity = self.header(dialect.quantity)
         self.cost = self.header(dialect.cost)
-        self.words = [self._place(word) for word in (*dialect.words, Word(dialect.currency))]
-        self.vcpus = self._place(Word("", dialect.vcpus))
-        self.figures: dict[Place, None] = {}
+        self.words = [self._place(word) for word in (*dialect.words, MeaningColumn(dialect.currency))]
+        self.vcpus = self._place(MeaningColumn("", dialect.vcpus))
+        self.figures: dict[ColumnPath, None] = {}
         dialect.measures(self._note_figure)
 
     def header(self, names: str) -> str | None:
         return self.stream.header(*names.split())
 
-    def _place(self, word: Word) -> Place | None:
+    def _place(self, word: MeaningColumn) -> ColumnPath | None:
         if word.unless and self.header(word.unless):
             return None
         if header := self.header(word.headers):
-            return Place(header)
+            return ColumnPath(header)
         if self.stream.open_ended and word.headers:
-            return Place(word.headers.split()[0])
+            return ColumnPath(word.headers.split()[0])
         if word.inside and (header := self.header(word.inside[0])):
-            return Place(header, word.inside[1])
+            return ColumnPath(header, word.inside[1])
         return None
 
     def _note_figure(self, headers: str, member: str = "") -> Floats:
         if header := self.header(headers):
-            self.figures[Place(header, member)] = None
+            self.figures[ColumnPath(header, member)] = None
         return np.zeros(0)
 
     @property
@@ -68,7 +68,7 @@ class Layout:
 
 
 @dataclass
-class Filter:
+class LineFilter:
     """Keeps the lines whose `column` is `value`, in any letter case. `column.key` looks inside a map, such as tags."""
 
     column: str
@@ -76,14 +76,14 @@ class Filter:
     seen: set[str] = field(default_factory=set)
     matched: bool = False
 
-    def place(self, stream: Stream) -> Place | None:
+    def place(self, stream: Stream) -> ColumnPath | None:
         if header := stream.header(self.column):
-            return Place(header)
+            return ColumnPath(header)
         outer, _, member = self.column.partition(".")
         header = stream.header(outer)
-        return Place(header, member) if header and member else None
+        return ColumnPath(header, member) if header and member else None
 
-    def passes(self, stream: Stream, batch: Batch) -> Flags:
+    def passes(self, stream: Stream, batch: RowBatch) -> Flags:
         """A file without the column, as a month before a tag was first used, has blanks in it."""
         place = self.place(stream)
         if place is None:

@@ -17,7 +17,7 @@ HOUR_BITS, LENGTH_BITS = 21, 14  # hours from 1970 to 2200, and lines of up to 2
 LONGEST_LINE = 2**LENGTH_BITS - 1
 
 
-class Total(IntEnum):
+class TotalColumn(IntEnum):
     """The columns of `Ledger.totals`. Each cost has the quantity of just those lines that gave it."""
 
     LINES = 0
@@ -47,7 +47,7 @@ class Numbering(Generic[Item]):
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class PeriodSums:
     """Sums, each for one subject and one period. Hours count from 1970."""
 
     subjects: Ints
@@ -59,11 +59,11 @@ class Cells:
     def days(self) -> Ints:
         return self.hours // 24
 
-    def where(self, wanted: Flags | Ints) -> Cells:
-        return Cells(self.subjects[wanted], self.hours[wanted], self.lengths[wanted], self.values[:, wanted])
+    def where(self, wanted: Flags | Ints) -> PeriodSums:
+        return PeriodSums(self.subjects[wanted], self.hours[wanted], self.lengths[wanted], self.values[:, wanted])
 
 
-class Sums:
+class RunningSums:
     """Adds up values by subject and period."""
 
     def __init__(self, columns: int) -> None:
@@ -71,7 +71,7 @@ class Sums:
         self._values: list[Floats] = [np.zeros((columns, 0))]
         self._waiting = 0
 
-    def add(self, cells: Cells) -> None:
+    def add(self, cells: PeriodSums) -> None:
         keys = (cells.subjects.astype(np.int64) << HOUR_BITS | cells.hours) << LENGTH_BITS | cells.lengths
         keys, values = _added_up(keys, cells.values)
         self._keys.append(keys)
@@ -84,12 +84,12 @@ class Sums:
         keys, values = _added_up(np.concatenate(self._keys), np.concatenate(self._values, axis=1))
         self._keys, self._values, self._waiting = [keys], [values], 0
 
-    def cells(self) -> Cells:
+    def cells(self) -> PeriodSums:
         if self._waiting:
             self._merge()
         keys = self._keys[0]
         hours = (keys >> LENGTH_BITS) % 2**HOUR_BITS
-        return Cells(keys >> (HOUR_BITS + LENGTH_BITS), hours, keys % 2**LENGTH_BITS, self._values[0])
+        return PeriodSums(keys >> (HOUR_BITS + LENGTH_BITS), hours, keys % 2**LENGTH_BITS, self._values[0])
 
 
 def _added_up(keys: Ints, values: Floats) -> tuple[Ints, Floats]:
@@ -102,13 +102,13 @@ class Ledger:
     """What some files held.
 
     Attributes:
-        totals: By meaning and day, with the columns of `Total`.
+        totals: By meaning and day, with the columns of `TotalColumn`.
         series: By series and the lines' own periods.
         accounts: Only to tell versions apart. They do not reach the bill.
     """
 
-    totals: Sums = field(default_factory=lambda: Sums(len(Total)))
-    series: Sums = field(default_factory=lambda: Sums(1))
+    totals: RunningSums = field(default_factory=lambda: RunningSums(len(TotalColumn)))
+    series: RunningSums = field(default_factory=lambda: RunningSums(1))
     accounts: set[str] = field(default_factory=set)
 
     def absorb(self, other: Ledger, without_days: Ints | None = None) -> None:
@@ -118,7 +118,7 @@ class Ledger:
         self.accounts.update(other.accounts)
 
 
-def by_the_hour(cells: Cells, first: int, hours: int) -> Floats:
+def by_the_hour(cells: PeriodSums, first: int, hours: int) -> Floats:
     """The cells' values spread evenly over their periods, for `hours` from the `first`."""
     rate = cells.values[0] / cells.lengths
     starts = np.clip(cells.hours - first, 0, hours)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from engine.core.errors import InputError
 from engine.core.text import clip, listing
 from engine.inputs.tables.dialogue import Dialogue
-from engine.inputs.tables.streams.parts import Part
+from engine.inputs.tables.streams.parts import StoredFile
 
 
 @dataclass(frozen=True)
@@ -23,11 +23,11 @@ class Manifest:
     is_current: bool
 
 
-def is_manifest(part: Part) -> bool:
+def is_manifest(part: StoredFile) -> bool:
     return re.search(r"(?i)manifest( ?\(\d+\))?\.json$", part.name) is not None
 
 
-def read_manifest(part: Part) -> Manifest:
+def read_manifest(part: StoredFile) -> Manifest:
     try:
         listed = json.loads(part.loaded().data)
         keys = listed.get("reportKeys") or listed.get("dataFiles") or [b["blobName"] for b in listed.get("blobs", [])]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from engine.core.errors import InputError
 from engine.inputs.providers.bill import GOOGLE, PoolFacts
-from engine.inputs.providers.exports.dialect import RESERVATION, Dialect, Meaning, Role, count_in
+from engine.inputs.providers.exports.dialect import RESERVATION, CommitmentRole, ExportDialect, LineMeaning, count_in
 from engine.inputs.providers.exports.ledger import Numbering
 from engine.inputs.tables.numbers import CURRENCIES
 
@@ -18,7 +18,7 @@ MOST_MEANINGS = 200_000
 SPEND = "spend an hour"
 
 
-class Track(Enum):
+class SeriesKind(Enum):
     LINES = "how many lines record usage, coverable or not"
     USAGE = "a pool's usage"
     RESERVED = "the part of a pool that reservations covered"
@@ -28,14 +28,14 @@ class Track(Enum):
 
 
 @dataclass(frozen=True)
-class Series:
-    track: Track
+class SeriesKey:
+    track: SeriesKind
     pool: str = ""
     commitment: str = ""
     is_fee: bool = False
 
 
-class Routes(NamedTuple):
+class SeriesNumbers(NamedTuple):
     """The series that a meaning's lines add to, or NO_SERIES."""
 
     lines: int
@@ -47,10 +47,10 @@ class Routes(NamedTuple):
     unpriced: int
 
 
-COVERABLE_LINES, OTHER_LINES = Series(Track.LINES, "coverable"), Series(Track.LINES, "other")
+COVERABLE_LINES, OTHER_LINES = SeriesKey(SeriesKind.LINES, "coverable"), SeriesKey(SeriesKind.LINES, "other")
 
 
-def commitment_key(meaning: Meaning) -> str:
+def commitment_key(meaning: LineMeaning) -> str:
     """Lines without an id are one commitment if they describe it alike."""
     held = meaning.held
     if held is None:
@@ -62,16 +62,16 @@ def commitment_key(meaning: Meaning) -> str:
     return f"{held.provider} {held.kind} {held.term_months} {held.region} {held.family} {held.machine} {held.end}"
 
 
-class Meanings:
+class MeaningRegistry:
     def __init__(self) -> None:
-        self.numbered: Numbering[Meaning] = Numbering()
-        self.series: Numbering[Series] = Numbering()
-        self.routes: list[Routes] = []
+        self.numbered: Numbering[LineMeaning] = Numbering()
+        self.series: Numbering[SeriesKey] = Numbering()
+        self.routes: list[SeriesNumbers] = []
         self.vcpus: dict[str, float] = {}  # by pool, where they had to be looked up
         self.sized: set[str] = set()  # the pools whose lines state their vCPUs
         self._remembered: dict[tuple[int, bool, tuple[str, ...]], int] = {}
 
-    def number(self, dialect: Dialect, words: tuple[str, ...], in_spend: bool) -> int:
+    def number(self, dialect: ExportDialect, words: tuple[str, ...], in_spend: bool) -> int:
         """Of the lines with these words, the last of which is the currency."""
         key = (id(dialect), in_spend, words)
         number = self._remembered.get(key)
@@ -86,7 +86,7 @@ class Meanings:
             number = self._remembered[key] = self._learn(meaning, currency, in_spend)
         return number
 
-    def _learn(self, meaning: Meaning, currency: str, in_spend: bool) -> int:
+    def _learn(self, meaning: LineMeaning, currency: str, in_spend: bool) -> int:
         meaning = replace(meaning, currency=CURRENCIES.get(currency.lower(), currency.upper()))
         if in_spend:
             meaning = replace(meaning, pool=meaning.pool and _as_spend(meaning.pool), scale=1.0)
@@ -97,22 +97,25 @@ class Meanings:
             self.routes.append(self._routes(meaning))
         return number
 
-    def _routes(self, meaning: Meaning) -> Routes:
-        def route(wanted: bool, series: Series) -> int:
+    def _routes(self, meaning: LineMeaning) -> SeriesNumbers:
+        def route(wanted: bool, series: SeriesKey) -> int:
             return self.series.number(series) if wanted else NO_SERIES
 
         pool, key = meaning.pool.name if meaning.pool else "", commitment_key(meaning)
         role = meaning.role if meaning.held else None
         reserved = meaning.held is not None and meaning.held.kind == RESERVATION
-        is_fee = role is Role.FEE
-        return Routes(
+        is_fee = role is CommitmentRole.FEE
+        return SeriesNumbers(
             lines=route(meaning.metered, COVERABLE_LINES if pool else OTHER_LINES),
-            usage=route(bool(pool), Series(Track.USAGE, pool)),
-            reserved=route(reserved and bool(pool), Series(Track.RESERVED, pool)),
-            drawn=route(role in (Role.COVERED, Role.UNUSED), Series(Track.MONEY, "", key)),
-            fee=route(is_fee, Series(Track.MONEY, "", key, is_fee=True)),
-            units=route(reserved and role in (Role.COVERED, Role.FEE), Series(Track.COUNT, pool, key, is_fee)),
-            unpriced=route(not reserved and role is Role.COVERED, Series(Track.UNPRICED, pool, key)),
+            usage=route(bool(pool), SeriesKey(SeriesKind.USAGE, pool)),
+            reserved=route(reserved and bool(pool), SeriesKey(SeriesKind.RESERVED, pool)),
+            drawn=route(role in (CommitmentRole.COVERED, CommitmentRole.UNUSED), SeriesKey(SeriesKind.MONEY, "", key)),
+            fee=route(is_fee, SeriesKey(SeriesKind.MONEY, "", key, is_fee=True)),
+            units=route(
+                reserved and role in (CommitmentRole.COVERED, CommitmentRole.FEE),
+                SeriesKey(SeriesKind.COUNT, pool, key, is_fee),
+            ),
+            unpriced=route(not reserved and role is CommitmentRole.COVERED, SeriesKey(SeriesKind.UNPRICED, pool, key)),
         )
 
 

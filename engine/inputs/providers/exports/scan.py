@@ -15,18 +15,18 @@ from engine.inputs.providers.exports.cost_explorer import COST_EXPLORER, downloa
 from engine.inputs.providers.exports.cur import CUR
 from engine.inputs.providers.exports.focus import FOCUS
 from engine.inputs.providers.exports.google import GOOGLE_EXPORT
-from engine.inputs.providers.exports.layout import Filter, Layout
+from engine.inputs.providers.exports.layout import ColumnLayout, LineFilter
 from engine.inputs.providers.exports.manifests import Manifest, current_files, is_manifest, read_manifest
 from engine.inputs.providers.exports.scanner import Scanner
-from engine.inputs.providers.exports.summary import Summary
+from engine.inputs.providers.exports.summary import ScanSummary
 from engine.inputs.providers.exports.versions import Deliveries
 from engine.inputs.tables.binary_formats import PARQUET
 from engine.inputs.tables.dialogue import SUM, Dialogue
 from engine.inputs.tables.limits import MOST_CELLS, check_shape
 from engine.inputs.tables.loading import load_table
-from engine.inputs.tables.streams.cells import DAY_FIRST, MONTH_FIRST, Clock
+from engine.inputs.tables.streams.cells import DAY_FIRST, MONTH_FIRST, TimeParser
 from engine.inputs.tables.streams.delimited import DelimitedStream
-from engine.inputs.tables.streams.parts import Part
+from engine.inputs.tables.streams.parts import StoredFile
 from engine.inputs.tables.streams.records import RecordStream
 from engine.inputs.tables.streams.stream import LoadedStream, Stream
 from engine.inputs.tables.table import Table, plain
@@ -45,12 +45,12 @@ HEAD_BYTES = 2**18
 class SortedFiles:
     """`tables` are the files that are no export, loaded whole."""
 
-    exports: list[Layout] = field(default_factory=list)
+    exports: list[ColumnLayout] = field(default_factory=list)
     manifests: list[Manifest] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
 
 
-def sort_files(parts: Sequence[Part], dialogue: Dialogue, vocabulary: Set[str]) -> SortedFiles:
+def sort_files(parts: Sequence[StoredFile], dialogue: Dialogue, vocabulary: Set[str]) -> SortedFiles:
     """`vocabulary` holds the headers of the caller's own tables."""
     files, replies = SortedFiles(), []
     cells = 0
@@ -70,17 +70,17 @@ def sort_files(parts: Sequence[Part], dialogue: Dialogue, vocabulary: Set[str]) 
             cells += table.cells.size
             check_shape(1, 1, MOST_CELLS - cells + 1)
             if is_download(table):
-                files.exports.append(Layout(download_stream(table), COST_EXPLORER))
+                files.exports.append(ColumnLayout(download_stream(table), COST_EXPLORER))
             elif layout := _recognised(LoadedStream(table)):
                 files.exports.append(layout)
             else:
                 files.tables.append(table)
     if replies:
-        files.exports.append(Layout(replies_stream(replies, dialogue), COST_EXPLORER))
+        files.exports.append(ColumnLayout(replies_stream(replies, dialogue), COST_EXPLORER))
     return files
 
 
-def _stream(part: Part, head: bytes) -> Stream | None:
+def _stream(part: StoredFile, head: bytes) -> Stream | None:
     """None for a file that only the loader of whole tables can read, such as a workbook or UTF-16."""
     if head.startswith(PARQUET):
         from engine.inputs.tables.streams.parquet import ParquetStream
@@ -97,13 +97,13 @@ def _stream(part: Part, head: bytes) -> Stream | None:
     return DelimitedStream(part, first_line)
 
 
-def _recognised(stream: Stream | None) -> Layout | None:
+def _recognised(stream: Stream | None) -> ColumnLayout | None:
     if stream is None:
         return None
-    return next((Layout(stream, dialect) for dialect in DIALECTS if dialect.name(stream)), None)
+    return next((ColumnLayout(stream, dialect) for dialect in DIALECTS if dialect.name(stream)), None)
 
 
-def _loaded(part: Part, dialogue: Dialogue, vocabulary: Set[str], among_several: bool) -> Table:
+def _loaded(part: StoredFile, dialogue: Dialogue, vocabulary: Set[str], among_several: bool) -> Table:
     try:
         with dialogue.about(part.name if among_several else "", apart=False):
             return load_table(part.loaded(), dialogue, vocabulary)
@@ -112,12 +112,12 @@ def _loaded(part: Part, dialogue: Dialogue, vocabulary: Set[str], among_several:
         raise
 
 
-def scan(files: SortedFiles, dialogue: Dialogue, progress: Listener | None = None) -> Summary:
+def scan(files: SortedFiles, dialogue: Dialogue, progress: Listener | None = None) -> ScanSummary:
     """Sum the exports. They are read again if their dates turn out to have the day and month the other way round."""
     chosen = dialogue.given("date_order")
     if chosen:
-        return _scan(files, dialogue, progress, Clock(_date_order(dialogue, chosen)))
-    clock = Clock()
+        return _scan(files, dialogue, progress, TimeParser(_date_order(dialogue, chosen)))
+    clock = TimeParser()
     try:
         summary = _scan(files, dialogue, progress, clock)
         if not clock.better_order():
@@ -126,7 +126,7 @@ def scan(files: SortedFiles, dialogue: Dialogue, progress: Listener | None = Non
     except InputError:
         if STOP.is_set() or not clock.better_order():
             raise
-    clock = Clock(clock.better_order())
+    clock = TimeParser(clock.better_order())
     _note_order(clock, dialogue)
     return _scan(files, dialogue, progress, clock)
 
@@ -135,12 +135,12 @@ def _date_order(dialogue: Dialogue, default: str) -> str:
     return dialogue.assume("date_order", "Order of dates", (DAY_FIRST, MONTH_FIRST), default, routine=True)
 
 
-def _note_order(clock: Clock, dialogue: Dialogue) -> None:
+def _note_order(clock: TimeParser, dialogue: Dialogue) -> None:
     if clock.order:
         dialogue.note(f"Read dates with the {_date_order(dialogue, clock.order).replace('-', ' ')}.")
 
 
-def _scan(files: SortedFiles, dialogue: Dialogue, progress: Listener | None, clock: Clock) -> Summary:
+def _scan(files: SortedFiles, dialogue: Dialogue, progress: Listener | None, clock: TimeParser) -> ScanSummary:
     layouts = files.exports
     scanner = Scanner(dialogue, clock, _filters(layouts, dialogue))
     current = current_files(files.manifests, [layout.stream.file for layout in layouts], dialogue)
@@ -163,10 +163,10 @@ def _scan(files: SortedFiles, dialogue: Dialogue, progress: Listener | None, clo
     dialogue.facts["Lines"] = f"{scanner.lines:,}"
     formats = list(dict.fromkeys(layout.dialect.name(layout.stream) for layout in layouts))
     currency_column = layouts[0].header(layouts[0].dialect.currency) or "COLUMN"
-    return Summary(deliveries.merged(dialogue), scanner.meanings, formats, currency_column)
+    return ScanSummary(deliveries.merged(dialogue), scanner.meanings, formats, currency_column)
 
 
-def _check_figures(layout: Layout, dialogue: Dialogue) -> None:
+def _check_figures(layout: ColumnLayout, dialogue: Dialogue) -> None:
     if not layout.figures:
         fault = "The export has no column of amounts or costs."
         raise InputError(fault, "Export it again with all columns.", file=layout.stream.file)
@@ -174,14 +174,14 @@ def _check_figures(layout: Layout, dialogue: Dialogue) -> None:
         dialogue.note("The export has no column of billed cost, so its total is of list prices, where it gives them.")
 
 
-def _filters(layouts: Sequence[Layout], dialogue: Dialogue) -> list[Filter]:
+def _filters(layouts: Sequence[ColumnLayout], dialogue: Dialogue) -> list[LineFilter]:
     """The user's choices of lines, among the columns that some file has."""
     filters = []
     for column in dialogue.filters():
-        if any(Filter(column, "").place(layout.stream) for layout in layouts):
+        if any(LineFilter(column, "").place(layout.stream) for layout in layouts):
             value = dialogue.given(f"where:{column}")
             if value is not None and value != SUM:
-                filters.append(Filter(column, value))
+                filters.append(LineFilter(column, value))
     if filters:
         dialogue.facts["Series"] = ", ".join(f"{clip(choice.column)} = {clip(choice.value)}" for choice in filters)
     return filters

@@ -15,14 +15,14 @@ import pandas as pd
 
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.errors import InputError
-from engine.inputs.providers.exports.dialect import Measures, count_in, first_given
-from engine.inputs.providers.exports.layout import Filter, Layout, Place
-from engine.inputs.providers.exports.ledger import LONGEST_LINE, Cells, Ledger, Total
-from engine.inputs.providers.exports.meanings import NO_SERIES, Meanings, Routes
+from engine.inputs.providers.exports.dialect import LineAmounts, count_in, first_given
+from engine.inputs.providers.exports.layout import ColumnLayout, ColumnPath, LineFilter
+from engine.inputs.providers.exports.ledger import LONGEST_LINE, Ledger, PeriodSums, TotalColumn
+from engine.inputs.providers.exports.meanings import NO_SERIES, MeaningRegistry, SeriesNumbers
 from engine.inputs.tables.dialogue import Dialogue
 from engine.inputs.tables.loading import TOTAL
-from engine.inputs.tables.streams.cells import NO_TIME, Clock, Texts, figures, member_sums, texts
-from engine.inputs.tables.streams.stream import Batch
+from engine.inputs.tables.streams.cells import NO_TIME, CodedTexts, TimeParser, figures, member_sums, texts
+from engine.inputs.tables.streams.stream import RowBatch
 
 TOTAL_ROW = re.compile(TOTAL)
 
@@ -32,12 +32,12 @@ class Scanner:
     """Holds what the files of one bill share."""
 
     dialogue: Dialogue
-    clock: Clock
-    filters: list[Filter]
-    meanings: Meanings = field(default_factory=Meanings)
+    clock: TimeParser
+    filters: list[LineFilter]
+    meanings: MeaningRegistry = field(default_factory=MeaningRegistry)
     lines: int = 0
 
-    def scan(self, layout: Layout, report: Callable[[float], None]) -> Ledger:
+    def scan(self, layout: ColumnLayout, report: Callable[[float], None]) -> Ledger:
         """`report` is told the share of the file done, and may raise to stop the scan."""
         stream, ledger = layout.stream, Ledger()
         filtered = [place.header for choice in self.filters if (place := choice.place(stream))]
@@ -56,7 +56,7 @@ class Scanner:
             raise
         return ledger
 
-    def _wanted(self, layout: Layout, batch: Batch) -> Batch:
+    def _wanted(self, layout: ColumnLayout, batch: RowBatch) -> RowBatch:
         """Without empty rows, totals, repeats of the header, and lines that the user has filtered out."""
         wanted = np.ones(len(batch.rows), bool)
         if layout.stream.delimiter:
@@ -75,11 +75,11 @@ class Scanner:
         if wanted.all():
             return batch
         columns = {name: column.filter(wanted) for name, column in batch.columns.items()}
-        return Batch(columns, batch.rows[wanted], batch.share, lambda name: batch.deferred(name).filter(wanted))
+        return RowBatch(columns, batch.rows[wanted], batch.share, lambda name: batch.deferred(name).filter(wanted))
 
-    def _add(self, layout: Layout, batch: Batch, ledger: Ledger) -> None:
+    def _add(self, layout: ColumnLayout, batch: RowBatch, ledger: Ledger) -> None:
         kinds, numbers = self._kinds(layout, batch)
-        routes = Routes(*np.array([self.meanings.routes[number] for number in numbers]).T)
+        routes = SeriesNumbers(*np.array([self.meanings.routes[number] for number in numbers]).T)
         scales = np.array([self.meanings.numbered.items[number].scale for number in numbers])
         measures = self._measures(layout, batch)
         is_usage = np.asarray(routes.usage != NO_SERIES)[kinds]
@@ -87,22 +87,22 @@ class Scanner:
         quantity = np.nan_to_num(measures.quantity) * scales[kinds]
         hours, lengths = self._periods(layout, batch)
 
-        totals = np.zeros((len(Total), len(kinds)))
-        totals[Total.LINES], totals[Total.QUANTITY] = 1, quantity
-        totals[Total.BILLED] = np.nan_to_num(measures.billed)
+        totals = np.zeros((len(TotalColumn), len(kinds)))
+        totals[TotalColumn.LINES], totals[TotalColumn.QUANTITY] = 1, quantity
+        totals[TotalColumn.BILLED] = np.nan_to_num(measures.billed)
         for column, cost in (
-            (Total.LISTED, measures.listed),
-            (Total.PAID, measures.paid),
-            (Total.DRAWN, measures.drawn),
+            (TotalColumn.LISTED, measures.listed),
+            (TotalColumn.PAID, measures.paid),
+            (TotalColumn.DRAWN, measures.drawn),
         ):
             known = (cost > 0) & (quantity > 0)  # a zero is a price not given, or a free tier
             np.copyto(totals[column], cost, where=known)
             np.copyto(totals[column + 1], quantity, where=known)
-        ledger.totals.add(Cells(numbers[kinds], hours - hours % 24, np.full(len(kinds), 24), totals))
+        ledger.totals.add(PeriodSums(numbers[kinds], hours - hours % 24, np.full(len(kinds), 24), totals))
 
         drawn = np.nan_to_num(measures.drawn)
         for route, values in (
-            (routes.lines, totals[Total.LINES]),
+            (routes.lines, totals[TotalColumn.LINES]),
             (routes.usage, quantity),
             (routes.reserved, quantity),
             (routes.drawn, drawn),
@@ -113,12 +113,12 @@ class Scanner:
             if np.max(route) != NO_SERIES:
                 series = np.asarray(route)[kinds]
                 taken = np.flatnonzero((series != NO_SERIES) & (values != 0))
-                ledger.series.add(Cells(series, hours, lengths, values[None]).where(taken))
+                ledger.series.add(PeriodSums(series, hours, lengths, values[None]).where(taken))
         if layout.account:
             accounts = filter(None, texts(batch.columns[layout.account]).values)
             ledger.accounts.update(account.lower().removeprefix("/subscriptions/") for account in accounts)
 
-    def _kinds(self, layout: Layout, batch: Batch) -> tuple[Ints, Ints]:
+    def _kinds(self, layout: ColumnLayout, batch: RowBatch) -> tuple[Ints, Ints]:
         """Each line's place among the batch's distinct sets of words, and the number of each set's meaning."""
         columns = [place and texts(batch.columns[place.header], place.member) for place in layout.words]
         kinds = _distinct([column for column in columns if column], len(batch.rows))
@@ -134,7 +134,7 @@ class Scanner:
             self._look_up_vcpus(layout.vcpus, batch, numbers[numbers >= known], firsts[numbers >= known])
         return kinds, numbers
 
-    def _look_up_vcpus(self, place: Place, batch: Batch, numbers: Ints, rows: Ints) -> None:
+    def _look_up_vcpus(self, place: ColumnPath, batch: RowBatch, numbers: Ints, rows: Ints) -> None:
         pools = (self.meanings.numbered.items[number].pool for number in numbers)
         wanted = {
             pool.name: row
@@ -146,7 +146,7 @@ class Scanner:
             found = texts(column.take(list(wanted.values())), place.member)
             self.meanings.vcpus.update(zip(wanted, (count_in(found.values[code]) for code in found.codes), strict=True))
 
-    def _measures(self, layout: Layout, batch: Batch) -> Measures:
+    def _measures(self, layout: ColumnLayout, batch: RowBatch) -> LineAmounts:
         plain = [place.header for place in layout.figures if not place.member]
 
         def column(headers: str, member: str = "") -> Floats:
@@ -165,7 +165,7 @@ class Scanner:
             measures = replace(measures, quantity=spend, listed=spend)
         return measures
 
-    def _periods(self, layout: Layout, batch: Batch) -> tuple[Ints, Ints]:
+    def _periods(self, layout: ColumnLayout, batch: RowBatch) -> tuple[Ints, Ints]:
         """The clock hour in which each line starts, and how many it touches."""
         starts = self.clock.seconds(layout.stream, batch, layout.start)
         _refuse(starts == NO_TIME, batch, layout.start, "The time is missing.")
@@ -177,7 +177,7 @@ class Scanner:
         return hours, np.clip(lengths, 1, LONGEST_LINE)
 
 
-def _distinct(columns: list[Texts], rows: int) -> Ints:
+def _distinct(columns: list[CodedTexts], rows: int) -> Ints:
     """A code for each row, the same for rows that agree in every column, and counted up in order of first sight."""
     codes, size = np.zeros(rows, np.int64), 1
     for column in columns:
@@ -190,7 +190,7 @@ def _distinct(columns: list[Texts], rows: int) -> Ints:
     return np.asarray(pd.factorize(codes)[0])
 
 
-def _refuse(faulty: Flags, batch: Batch, header: str | None, fault: str) -> None:
+def _refuse(faulty: Flags, batch: RowBatch, header: str | None, fault: str) -> None:
     if faulty.any():
         row = int(batch.rows[faulty.argmax()])
         raise InputError(fault, "Fill it in, or remove the row.", row=row, column=header or "")

@@ -10,7 +10,7 @@ import pandas as pd
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.errors import InputError
 from engine.core.text import listing
-from engine.inputs.providers.exports.ledger import Cells, by_the_hour
+from engine.inputs.providers.exports.ledger import PeriodSums, by_the_hour
 from engine.inputs.tables.dialogue import Dialogue
 
 LONGEST_DAY = 25  # hours, when clocks go back
@@ -41,18 +41,18 @@ class Timeline:
         hours = self.first + self.step * np.flatnonzero(self.known)
         return pd.DatetimeIndex(hours.astype("datetime64[h]").astype("datetime64[s]"))
 
-    def readings(self, cells: Cells) -> Floats:
+    def readings(self, cells: PeriodSums) -> Floats:
         """The mean an hour in each known reading."""
         means = by_the_hour(cells, self.first, self.hours).reshape(-1, self.step).mean(axis=1)
         return np.round(means[self.known], 9)
 
 
-def is_by_month(lines: Cells) -> bool:
+def is_by_month(lines: PeriodSums) -> bool:
     """From the counts of lines, whether most of them last longer than a day."""
     return bool(np.average(lines.lengths > LONGEST_DAY, weights=lines.values[0]) > 0.5)
 
 
-def timeline_of(coverable: Cells, others: Cells, dialogue: Dialogue) -> Timeline:
+def timeline_of(coverable: PeriodSums, others: PeriodSums, dialogue: Dialogue) -> Timeline:
     """From the counts of lines that record coverable usage, and of those that record any other."""
     lines = coverable.values[0]
     if is_by_month(coverable):

@@ -13,8 +13,8 @@ import pandas as pd
 
 from engine.core.arrays import Ints
 from engine.core.text import listing
-from engine.inputs.providers.exports.ledger import Ledger, Total
-from engine.inputs.providers.exports.meanings import Meanings
+from engine.inputs.providers.exports.ledger import Ledger, TotalColumn
+from engine.inputs.providers.exports.meanings import MeaningRegistry
 from engine.inputs.tables.dialogue import Dialogue
 
 SUFFIXES = re.compile(r"(?i)(\.(csv|tsv|txt|gz|zip|snappy|zstd?|parquet|jsonl?|ndjson|xlsx))+$")
@@ -78,7 +78,7 @@ class Delivery:
     def sums(self) -> pd.Series:
         """By day and meaning, to compare with another delivery's."""
         cells = self.ledger.totals.cells()
-        return pd.Series(cells.values[Total.QUANTITY], pd.MultiIndex.from_arrays([cells.days, cells.subjects]))
+        return pd.Series(cells.values[TotalColumn.QUANTITY], pd.MultiIndex.from_arrays([cells.days, cells.subjects]))
 
     @cached_property
     def days(self) -> Ints:
@@ -86,7 +86,7 @@ class Delivery:
 
 
 class Deliveries:
-    def __init__(self, meanings: Meanings) -> None:
+    def __init__(self, meanings: MeaningRegistry) -> None:
         self._meanings = meanings
         self._all: dict[tuple[str, str, int, int], Delivery] = {}
         self._numbers: dict[tuple[str, str, int], set[int]] = defaultdict(set)
@@ -99,7 +99,7 @@ class Deliveries:
             return
         # Uploads lose their folders, so one name may stand for several months, or several versions of one.
         months = cells.days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
-        month = int(np.bincount(months, cells.values[Total.LINES]).argmax())
+        month = int(np.bincount(months, cells.values[TotalColumn.LINES]).argmax())
         keys = ((name.folder, name.stem, month, copy) for copy in count())
         key = next(key for key in keys if key not in self._all or name.number not in self._all[key].numbers)
         if key in self._all:
@@ -131,7 +131,7 @@ class Deliveries:
         series, totals = delivery.ledger.series.cells(), delivery.ledger.totals.cells()
         metered = [routes.lines for routes in self._meanings.routes]
         last_hour = int(series.hours[np.isin(series.subjects, metered)].max(initial=0))
-        lines = totals.values[Total.LINES].sum()
+        lines = totals.values[TotalColumn.LINES].sum()
         return delivery.is_current, last_hour, STAMP.findall(delivery.first_file), lines, delivery.name.folder
 
     def _repeated_days(self, delivery: Delivery, later: Delivery) -> Ints:
@@ -172,7 +172,7 @@ def _are_parts(delivery: Delivery, other: Delivery) -> bool:
 
 def _share_of_lines(delivery: Delivery, days: Ints) -> float:
     cells = delivery.ledger.totals.cells()
-    return float(np.average(np.isin(cells.days, days), weights=cells.values[Total.LINES]))
+    return float(np.average(np.isin(cells.days, days), weights=cells.values[TotalColumn.LINES]))
 
 
 def _same_report(delivery: Delivery, later: Delivery) -> bool:

@@ -14,12 +14,12 @@ DEFAULT_PODS = 110  # the kubelet's limit for a node
 ON_EVERY_NODE = ("DaemonSet", STATIC_POD)
 
 
-class Resources(NamedTuple):
+class CpuAndMemory(NamedTuple):
     cpu: float = 0.0
     memory: float = 0.0
 
 
-class Role(StrEnum):
+class ContainerRole(StrEnum):
     APP = "app"
     SIDECAR = "sidecar"
     INIT = "init"
@@ -27,7 +27,7 @@ class Role(StrEnum):
     OVERHEAD = "overhead"
 
 
-class Rule(StrEnum):
+class PlacementRule(StrEnum):
     """What limits where a workload runs, and a packing does not honour."""
 
     SELECTOR = "node selectors"
@@ -46,14 +46,14 @@ class Container:
     """One part of a pod's requests. 0 is no request or no limit. An `injected` one is not in the pod's template."""
 
     name: str
-    role: Role
-    requests: Resources
-    limits: Resources
+    role: ContainerRole
+    requests: CpuAndMemory
+    limits: CpuAndMemory
     injected: bool = False
 
 
 @dataclass(frozen=True)
-class Workload:
+class ClusterWorkload:
     """Pods of one owner. With `from_pods`, the owner itself was not among the files."""
 
     kind: str
@@ -62,7 +62,7 @@ class Workload:
     replicas: int
     containers: tuple[Container, ...]
     one_per_node: bool = False
-    rules: frozenset[Rule] = frozenset()
+    rules: frozenset[PlacementRule] = frozenset()
     from_pods: bool = False
 
     @property
@@ -70,13 +70,13 @@ class Workload:
         return self.namespace, self.name, self.kind
 
     @property
-    def requests(self) -> Resources:
+    def requests(self) -> CpuAndMemory:
         return pod_requests(self.containers)
 
     @property
-    def fixed_requests(self) -> Resources:
+    def fixed_requests(self) -> CpuAndMemory:
         """The part that no change to the template lowers."""
-        return pod_requests([one for one in self.containers if one.injected or one.role == Role.OVERHEAD])
+        return pod_requests([one for one in self.containers if one.injected or one.role == ContainerRole.OVERHEAD])
 
 
 @dataclass(frozen=True)
@@ -85,8 +85,8 @@ class Node:
 
     name: str
     instance_type: str
-    allocatable: Resources
-    reserved: Resources
+    allocatable: CpuAndMemory
+    reserved: CpuAndMemory
     pods: int
     worker: bool = True
     tainted: bool = False
@@ -94,25 +94,25 @@ class Node:
 
 @dataclass(frozen=True)
 class Cluster:
-    workloads: tuple[Workload, ...] = ()
+    workloads: tuple[ClusterWorkload, ...] = ()
     nodes: tuple[Node, ...] = ()
 
 
-def pod_requests(containers: Sequence[Container]) -> Resources:
+def pod_requests(containers: Sequence[Container]) -> CpuAndMemory:
     """What the scheduler sets aside for one pod."""
-    return Resources(
+    return CpuAndMemory(
         _effective((one.role, one.requests.cpu) for one in containers),
         _effective((one.role, one.requests.memory) for one in containers),
     )
 
 
-def _effective(requests: Iterable[tuple[Role, float]]) -> float:
+def _effective(requests: Iterable[tuple[ContainerRole, float]]) -> float:
     """Init containers run one at a time, each beside the sidecars listed before it."""
-    total = dict.fromkeys(Role, 0.0)
+    total = dict.fromkeys(ContainerRole, 0.0)
     starting = 0.0
     for role, amount in requests:
         total[role] += amount
-        if role == Role.INIT:
-            starting = max(starting, amount + total[Role.SIDECAR])
-    running = total[Role.APP] + total[Role.SIDECAR]
-    return (total[Role.POD] or max(starting, running)) + total[Role.OVERHEAD]
+        if role == ContainerRole.INIT:
+            starting = max(starting, amount + total[ContainerRole.SIDECAR])
+    running = total[ContainerRole.APP] + total[ContainerRole.SIDECAR]
+    return (total[ContainerRole.POD] or max(starting, running)) + total[ContainerRole.OVERHEAD]

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from engine.core.errors import InputError
-from engine.inputs.providers.kubectl.cluster import Resources
+from engine.inputs.providers.kubectl.cluster import CpuAndMemory
 from engine.inputs.providers.kubernetes import GIB
 
 COMMAND = "kubectl get deployments,statefulsets,daemonsets,pods,nodes --all-namespaces -o json"
@@ -25,7 +25,7 @@ LARGEST_COUNT = 10**7
 
 
 @dataclass(frozen=True, repr=False)
-class Fields:
+class ObjectFields:
     """A JSON object, and the path to it. A missing object or list is an empty one."""
 
     values: Mapping[str, object]
@@ -37,20 +37,20 @@ class Fields:
     def get(self, key: str) -> object:
         return self.values.get(key)
 
-    def part(self, *keys: str) -> Fields:
+    def part(self, *keys: str) -> ObjectFields:
         found = self
         for key in keys:
             value = found.get(key) or {}
             if not isinstance(value, dict):
                 raise found.fault(key, "an object")
-            found = Fields(value, f"{found.path}.{key}")
+            found = ObjectFields(value, f"{found.path}.{key}")
         return found
 
-    def parts(self, key: str) -> list[Fields]:
+    def parts(self, key: str) -> list[ObjectFields]:
         values = self.get(key) or []
         if not isinstance(values, list) or not all(isinstance(value, dict) for value in values):
             raise self.fault(key, "a list of objects")
-        return [Fields(value, f"{self.path}.{key}[{place}]") for place, value in enumerate(values)]
+        return [ObjectFields(value, f"{self.path}.{key}[{place}]") for place, value in enumerate(values)]
 
     def choices(self, key: str) -> list[object]:
         values = self.get(key) or []
@@ -86,8 +86,8 @@ class Fields:
             raise self.fault(key, "a quantity such as 2, 250m or 512Mi")
         return value
 
-    def resources(self) -> Resources:
-        return Resources(self.quantity("cpu"), self.quantity("memory") / GIB)
+    def resources(self) -> CpuAndMemory:
+        return CpuAndMemory(self.quantity("cpu"), self.quantity("memory") / GIB)
 
     def fault(self, key: str, wanted: str) -> InputError:
         return InputError(f"The field {self.path}.{key} is not {wanted}.", SAVE_AGAIN)

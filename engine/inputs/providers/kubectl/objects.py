@@ -13,12 +13,12 @@ from engine.inputs.providers.kubectl.cluster import (
     DEFAULT_PODS,
     STATIC_POD,
     Cluster,
+    ClusterWorkload,
+    CpuAndMemory,
     Node,
-    Resources,
-    Rule,
-    Workload,
+    PlacementRule,
 )
-from engine.inputs.providers.kubectl.fields import Fields
+from engine.inputs.providers.kubectl.fields import ObjectFields
 
 CONTROLLERS = ("Deployment", "StatefulSet", "DaemonSet")
 CONTROL_PLANE_PODS = ("etcd", "kube-apiserver", "kube-controller-manager", "kube-scheduler", "kube-vip")
@@ -26,19 +26,19 @@ CONTROL_PLANE_TAINTS = ("node-role.kubernetes.io/control-plane", "node-role.kube
 HASH_LABELS = {"pod-template-hash": "Deployment", "rollouts-pod-template-hash": "Rollout"}
 
 
-def objects_in(documents: Sequence[object]) -> Iterator[tuple[str, Fields]]:
+def objects_in(documents: Sequence[object]) -> Iterator[tuple[str, ObjectFields]]:
     """Each object with its kind. The API's own lists give the kind only once, as in PodList."""
     for document in documents:
         if isinstance(document, list):
             document = {"items": document}
-        whole = Fields(document if isinstance(document, dict) else {}, "")
+        whole = ObjectFields(document if isinstance(document, dict) else {}, "")
         for item in whole.parts("items") if "items" in whole.values else [whole]:
             kind = item.get("kind") or str(whole.get("kind") or "").removesuffix("List")
             if kind:
                 yield str(kind), item
 
 
-def read_objects(objects: Sequence[tuple[str, Fields]]) -> Cluster:
+def read_objects(objects: Sequence[tuple[str, ObjectFields]]) -> Cluster:
     """A workload appears twice if both it and its pods are there."""
     nodes = [_node(item) for kind, item in objects if kind == "Node"]
     found = [_controller(kind, item) for kind, item in objects if kind in CONTROLLERS]
@@ -46,7 +46,7 @@ def read_objects(objects: Sequence[tuple[str, Fields]]) -> Cluster:
     return Cluster(tuple(_with_rivals(workload, pod, found) for workload, pod in found), tuple(nodes))
 
 
-def _node(node: Fields) -> Node:
+def _node(node: ObjectFields) -> Node:
     labels, offered = node.part("metadata", "labels"), node.part("status", "allocatable")
     allocatable, capacity = offered.resources(), node.part("status", "capacity").resources()
     if not all(allocatable):
@@ -58,14 +58,14 @@ def _node(node: Fields) -> Node:
         node.part("metadata").name("name"),
         labels.name("node.kubernetes.io/instance-type", "") or labels.name("beta.kubernetes.io/instance-type", ""),
         allocatable,
-        Resources(round(max(capacity.cpu - allocatable.cpu, 0), 9), max(capacity.memory - allocatable.memory, 0)),
+        CpuAndMemory(round(max(capacity.cpu - allocatable.cpu, 0), 9), max(capacity.memory - allocatable.memory, 0)),
         offered.count("pods", DEFAULT_PODS),
         worker=not any(taint in CONTROL_PLANE_TAINTS for taint in taints),
         tainted=any(not taint.startswith("node.kubernetes.io/") for taint in taints),
     )
 
 
-def _controller(kind: str, item: Fields) -> tuple[Workload, Fields]:
+def _controller(kind: str, item: ObjectFields) -> tuple[ClusterWorkload, ObjectFields]:
     metadata, spec = item.part("metadata"), item.part("spec")
     template = spec.part("template")
     replicas = spec.count("replicas", 1)
@@ -73,26 +73,26 @@ def _controller(kind: str, item: Fields) -> tuple[Workload, Fields]:
         replicas = item.part("status").count("desiredNumberScheduled", 1)
     workload = _workload(kind, metadata.namespace(), metadata.name("name"), replicas, template)
     if spec.get("volumeClaimTemplates"):
-        workload = replace(workload, rules=workload.rules | {Rule.VOLUMES})
+        workload = replace(workload, rules=workload.rules | {PlacementRule.VOLUMES})
     if template.part("spec").get("nodeName"):
-        workload = replace(workload, rules=workload.rules | {Rule.SELECTOR})
+        workload = replace(workload, rules=workload.rules | {PlacementRule.SELECTOR})
     return workload, template
 
 
-def _workload(kind: str, namespace: str, name: str, replicas: int, pod: Fields) -> Workload:
+def _workload(kind: str, namespace: str, name: str, replicas: int, pod: ObjectFields) -> ClusterWorkload:
     rules = pod_spec.rules(pod, namespace)
-    one_per_node = Rule.HOST_PORTS in rules or bool(pod_spec.own_anti_affinity(pod, namespace))
-    return Workload(kind, namespace, name, replicas, pod_spec.containers(pod.part("spec")), one_per_node, rules)
+    one_per_node = PlacementRule.HOST_PORTS in rules or bool(pod_spec.own_anti_affinity(pod, namespace))
+    return ClusterWorkload(kind, namespace, name, replicas, pod_spec.containers(pod.part("spec")), one_per_node, rules)
 
 
-def _is_live(pod: Fields) -> bool:
+def _is_live(pod: ObjectFields) -> bool:
     has_ended = pod.part("status").get("phase") in ("Succeeded", "Failed")
     return not has_ended and not pod.part("metadata").get("deletionTimestamp")
 
 
-def _owners(pods: Sequence[Fields]) -> Iterator[tuple[Workload, Fields]]:
+def _owners(pods: Sequence[ObjectFields]) -> Iterator[tuple[ClusterWorkload, ObjectFields]]:
     """Where an owner's pods differ, as in a rollout, the largest stands for all."""
-    groups: dict[tuple[str, str, str], dict[str, Fields]] = defaultdict(dict)
+    groups: dict[tuple[str, str, str], dict[str, ObjectFields]] = defaultdict(dict)
     for pod in pods:
         metadata = pod.part("metadata")
         kind, name = _owner(pod)
@@ -103,7 +103,7 @@ def _owners(pods: Sequence[Fields]) -> Iterator[tuple[Workload, Fields]]:
         yield replace(largest, from_pods=True), pod
 
 
-def _owner(pod: Fields) -> tuple[str, str]:
+def _owner(pod: ObjectFields) -> tuple[str, str]:
     """The kind and name of what the user runs: a Deployment, and not its ReplicaSet."""
     metadata = pod.part("metadata")
     owners = sorted(metadata.parts("ownerReferences"), key=lambda owner: not owner.get("controller"))
@@ -122,12 +122,14 @@ def _owner(pod: Fields) -> tuple[str, str]:
     return kind, name
 
 
-def _with_rivals(workload: Workload, pod: Fields, everyone: Sequence[tuple[Workload, Fields]]) -> Workload:
+def _with_rivals(
+    workload: ClusterWorkload, pod: ObjectFields, everyone: Sequence[tuple[ClusterWorkload, ObjectFields]]
+) -> ClusterWorkload:
     """Anti-affinity to a shared label keeps other workloads away too, which a packing does not do."""
     for term in pod_spec.own_anti_affinity(pod, workload.namespace):
         for other, its_pod in everyone:
             if other.key == workload.key:
                 continue
             if pod_spec.selects(term, workload.namespace, its_pod.part("metadata", "labels"), other.namespace):
-                return replace(workload, rules=workload.rules | {Rule.ANTI_AFFINITY})
+                return replace(workload, rules=workload.rules | {PlacementRule.ANTI_AFFINITY})
     return workload

@@ -13,7 +13,7 @@ from engine.inputs.providers.bill import Bill
 from engine.inputs.providers.exports.assembly import bill_of, reconciliation
 from engine.inputs.providers.exports.scan import SortedFiles, scan, sort_files
 from engine.inputs.readers.bills.plain import VOCABULARY, usage_from_rows, usage_rows
-from engine.inputs.readers.bills.reduced import Details, bill_table, take_details
+from engine.inputs.readers.bills.reduced import BillDetails, bill_table, take_details
 from engine.inputs.tables.dialogue import Dialogue
 from engine.inputs.tables.limits import MEGABYTE, MOST_BYTES
 from engine.inputs.tables.periods import step_name
@@ -50,7 +50,7 @@ def require_data(files: SortedFiles) -> None:
 
 
 def _from_tables(tables: list[Table], dialogue: Dialogue) -> Bill:
-    details = Details()
+    details = BillDetails()
     rows = pd.concat([usage_rows(take_details(table, details)) for table in tables], ignore_index=True)
     if len(details.headings) > 1:
         raise InputError("These are several reduced bills.", "Run `cloudplan read usage` once, on all the exports.")

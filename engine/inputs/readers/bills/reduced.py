@@ -27,15 +27,15 @@ Record = TypeVar("Record")
 
 
 @dataclass(frozen=True)
-class Heading:
+class BillHeading:
     currency: str = ""
     format: str = ""
     late_hours: int = 0
 
 
 @dataclass
-class Details:
-    headings: list[Heading] = field(default_factory=list)
+class BillDetails:
+    headings: list[BillHeading] = field(default_factory=list)
     pools: list[PoolFacts] = field(default_factory=list)
     rates: list[RevealedRate] = field(default_factory=list)
     held: list[HeldCommitment] = field(default_factory=list)
@@ -43,7 +43,7 @@ class Details:
 
     def bill(self, usage: Usage) -> Bill:
         """What is said of a pool that has no usage is dropped."""
-        heading = self.headings[0] if self.headings else Heading()
+        heading = self.headings[0] if self.headings else BillHeading()
         described = {pool.name: pool for pool in self.pools}
         pools = {name: described.get(name, PoolFacts(name)) for name in usage.pools}
         rates = tuple(rate for rate in self.rates if rate.pool in pools)
@@ -55,7 +55,7 @@ def bill_table(bill: Bill) -> pd.DataFrame:
     if not bill.format:
         return _usage_table(bill.usage, skip_idle=False)
     records = [
-        _json("bill", Heading(bill.currency, bill.format, bill.late_hours)),
+        _json("bill", BillHeading(bill.currency, bill.format, bill.late_hours)),
         *(_json("pool", pool) for pool in bill.pools.values()),
         *(_json("rate", rate) for rate in bill.revealed),
         *(_json("held", held) for held in bill.held),
@@ -84,7 +84,7 @@ def _json(noun: str, record: Any) -> str:
     return json.dumps({noun: given}, ensure_ascii=False, default=str)
 
 
-def take_details(table: Table, details: Details) -> Table:
+def take_details(table: Table, details: BillDetails) -> Table:
     """Add the table's records to `details`, and return its rows of usage."""
     header = table.header(DETAILS)
     if header is None or not table.cells[header].str.startswith("{").any():
@@ -102,12 +102,12 @@ def take_details(table: Table, details: Details) -> Table:
     return Table(table.file, rest[(rest != "").any(axis=1)], table.dialogue, table.delimiter)
 
 
-def _add(details: Details, text: str) -> None:
+def _add(details: BillDetails, text: str) -> None:
     [(noun, values)] = json.loads(text).items()
     if "kind" in values and values["kind"] not in KINDS:
         raise ValueError(f"'{values['kind']}' is no kind of commitment")
     if noun == "bill":
-        details.headings.append(_record(Heading, values))
+        details.headings.append(_record(BillHeading, values))
     elif noun == "pool":
         details.pools.append(_record(PoolFacts, values))
     elif noun == "rate":

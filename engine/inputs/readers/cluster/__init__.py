@@ -11,7 +11,7 @@ from engine.core.budget import Listener
 from engine.core.errors import InputError
 from engine.core.exports import csv_text
 from engine.core.text import plural
-from engine.inputs.providers.kubectl.cluster import Cluster, Role, Workload
+from engine.inputs.providers.kubectl.cluster import Cluster, ClusterWorkload, ContainerRole
 from engine.inputs.providers.kubectl.fields import SAVE_AGAIN
 from engine.inputs.providers.kubectl.objects import objects_in, read_objects
 from engine.inputs.readers.cluster.table import HEADERS, cluster_table, read_cluster_table
@@ -87,7 +87,7 @@ def _read_table(source: Source) -> Cluster:
 def _merged(parts: Sequence[Cluster]) -> Cluster:
     """What is listed twice counts once."""
     nodes = {node.name: node for part in parts for node in part.nodes}
-    workloads: dict[tuple[str, str, str], Workload] = {}
+    workloads: dict[tuple[str, str, str], ClusterWorkload] = {}
     for one in sorted((one for part in parts for one in part.workloads), key=lambda one: (one.key, one.from_pods)):
         known = workloads.get(one.key)
         if known is None:
@@ -99,12 +99,13 @@ def _merged(parts: Sequence[Cluster]) -> Cluster:
     return Cluster(tuple(workloads.values()), tuple(nodes[name] for name in sorted(nodes)))
 
 
-def _as_admitted(owner: Workload, pods: Workload) -> Workload:
+def _as_admitted(owner: ClusterWorkload, pods: ClusterWorkload) -> ClusterWorkload:
     """Pods show what a template lacks: injected containers, a namespace's default requests, and overhead."""
     written = {(one.name, one.role) for one in owner.containers if not one.injected}
     if not written <= {(one.name, one.role) for one in pods.containers}:  # the pods are of an older template
         return owner
     containers = tuple(
-        replace(one, injected=(one.name, one.role) not in written and one.role != Role.POD) for one in pods.containers
+        replace(one, injected=(one.name, one.role) not in written and one.role != ContainerRole.POD)
+        for one in pods.containers
     )
     return replace(owner, containers=containers, rules=owner.rules | pods.rules)

@@ -7,7 +7,15 @@ from dataclasses import replace
 
 import pandas as pd
 
-from engine.inputs.providers.kubectl.cluster import Cluster, Container, Node, Resources, Role, Rule, Workload
+from engine.inputs.providers.kubectl.cluster import (
+    Cluster,
+    ClusterWorkload,
+    Container,
+    ContainerRole,
+    CpuAndMemory,
+    Node,
+    PlacementRule,
+)
 from engine.inputs.providers.kubectl.fields import LARGEST_COUNT, NAME, NAMESPACE, SAVE_AGAIN
 from engine.inputs.tables.numbers import amounts
 from engine.inputs.tables.table import Table
@@ -17,7 +25,7 @@ HEADERS = (
     *("instance_type", "reserved_cpu", "reserved_memory_gib", "flags"),
 )
 AMOUNTS = ("cpu", "memory_gib", "cpu_limit", "memory_limit_gib", "reserved_cpu", "reserved_memory_gib")
-RULES = {rule.name.lower(): rule for rule in Rule}
+RULES = {rule.name.lower(): rule for rule in PlacementRule}
 FLAGS = {"one_per_node", "from_pods", "injected", "control_plane", "tainted", *RULES}
 
 
@@ -27,7 +35,7 @@ def cluster_table(cluster: Cluster) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(HEADERS)).astype(dict.fromkeys(AMOUNTS, float))
 
 
-def _workload_rows(workload: Workload) -> Iterator[tuple[object, ...]]:
+def _workload_rows(workload: ClusterWorkload) -> Iterator[tuple[object, ...]]:
     rules = {word: rule in workload.rules for word, rule in RULES.items()}
     for part in workload.containers:
         flags = _words(
@@ -50,21 +58,21 @@ def _words(**flags: bool) -> str:
 def read_cluster_table(table: Table) -> Cluster:
     cells = _checked_cells(table)
     nodes = []
-    workloads: dict[tuple[str, str, str], Workload] = {}
+    workloads: dict[tuple[str, str, str], ClusterWorkload] = {}
     for row in cells.drop_duplicates().itertuples():
-        flags, size = row.flags.split(), Resources(row.cpu, row.memory_gib)
+        flags, size = row.flags.split(), CpuAndMemory(row.cpu, row.memory_gib)
         if row.kind == "Node":
-            reserved = Resources(row.reserved_cpu, row.reserved_memory_gib)
+            reserved = CpuAndMemory(row.reserved_cpu, row.reserved_memory_gib)
             worker = "control_plane" not in flags
             nodes.append(Node(row.name, row.instance_type, size, reserved, row.pods, worker, "tainted" in flags))
             continue
         rules = frozenset(RULES[word] for word in flags if word in RULES)
-        first = Workload(
+        first = ClusterWorkload(
             row.kind, row.namespace, row.name, row.pods, (), "one_per_node" in flags, rules, "from_pods" in flags
         )
         so_far = workloads.get(first.key, first)
-        limits = Resources(row.cpu_limit, row.memory_limit_gib)
-        container = Container(row.container, Role(row.role), size, limits, "injected" in flags)
+        limits = CpuAndMemory(row.cpu_limit, row.memory_limit_gib)
+        container = Container(row.container, ContainerRole(row.role), size, limits, "injected" in flags)
         workloads[first.key] = replace(so_far, containers=(*so_far.containers, container))
     return Cluster(tuple(workloads.values()), tuple(nodes))
 
@@ -78,7 +86,7 @@ def _checked_cells(table: Table) -> pd.DataFrame:
         form = NAMESPACE if header == "namespace" else NAME
         is_sound = cells[header].str.fullmatch(form.pattern) | ((cells[header] == "") & allowed)
         table.refuse(~is_sound, header, "This is not a Kubernetes name.", SAVE_AGAIN)
-    table.refuse(~is_node & ~cells["role"].isin(list(Role)), "role", "The role is unknown.", SAVE_AGAIN)
+    table.refuse(~is_node & ~cells["role"].isin(list(ContainerRole)), "role", "The role is unknown.", SAVE_AGAIN)
     table.refuse([not set(text.split()) <= FLAGS for text in cells["flags"]], "flags", "A flag is unknown.", SAVE_AGAIN)
     for header in AMOUNTS:
         is_required = header in ("cpu", "memory_gib")

@@ -14,7 +14,7 @@ from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError
 from engine.inputs.tables.dialogue import Dialogue
 from engine.inputs.tables.numbers import numbers
-from engine.inputs.tables.streams.stream import Batch, Stream
+from engine.inputs.tables.streams.stream import RowBatch, Stream
 from engine.inputs.tables.table import Table
 from engine.inputs.tables.times import EARLIEST, EXAMPLE, LATEST, times
 
@@ -24,14 +24,14 @@ DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 
 
 @dataclass(frozen=True, eq=False)
-class Texts:
+class CodedTexts:
     """A column as its distinct texts, and each row's place among them. A null is an empty text."""
 
     codes: Ints
     values: list[str]
 
 
-def texts(column: pa.Array, member: str = "") -> Texts:
+def texts(column: pa.Array, member: str = "") -> CodedTexts:
     """With `member`, the value under that key, in cells that hold a map or JSON."""
     if member and pa.types.is_map(column.type):
         column, member = pc.map_lookup(column, member, "first"), ""
@@ -46,14 +46,14 @@ def texts(column: pa.Array, member: str = "") -> Texts:
     if member:
         pattern = rf'(?i)(?:^|[{{,\s"]){re.escape(member)}"?(?:\s*,\s*"value")?\s*[:=]\s*"?(?P<value>[^",}}]*)'
         found = texts(pc.struct_field(pc.extract_regex(distinct, pattern), "value"))
-        return Texts(np.append(found.codes, len(found.values) - 1)[codes], found.values)
+        return CodedTexts(np.append(found.codes, len(found.values) - 1)[codes], found.values)
     try:
         decoded = distinct.cast(pa.string())
     except pa.ArrowInvalid:  # a legacy code page, whose letters do not bear on what a line means
         decoded = pa.array([value.decode(errors="replace") for value in distinct.to_pylist()])
     trimmed = pc.utf8_trim_whitespace(decoded)
     values = pc.if_else(pc.is_in(trimmed, NULLS), "", trimmed).fill_null("")
-    return Texts(codes, [*values.to_numpy(zero_copy_only=False), ""])
+    return CodedTexts(codes, [*values.to_numpy(zero_copy_only=False), ""])
 
 
 def _labelled(column: pa.Array, key: str) -> pa.Array:
@@ -77,7 +77,7 @@ def member_sums(column: pa.Array, member: str) -> Floats:
     return np.array([sum(map(float, pattern.findall(cell))) for cell in cells.values], float)[cells.codes]
 
 
-def figures(stream: Stream, batch: Batch, header: str, others: list[str], dialogue: Dialogue) -> Floats:
+def figures(stream: Stream, batch: RowBatch, header: str, others: list[str], dialogue: Dialogue) -> Floats:
     """A column's numbers, with NaN for a blank. The `others` may show which decimal mark the file uses."""
     if stream.delimiter in ("", ","):
         values = _plain_figures(batch.columns[header])
@@ -106,7 +106,7 @@ def _strings(column: pa.Array) -> pa.Array:
 
 
 @dataclass
-class Clock:
+class TimeParser:
     """Reads times as seconds since 1970 in UTC, each distinct text once.
 
     Attributes:
@@ -118,7 +118,7 @@ class Clock:
     unclear: set[str] = field(default_factory=set)
     _known: dict[str, int] = field(default_factory=lambda: {"": NO_TIME})
 
-    def seconds(self, stream: Stream, batch: Batch, header: str) -> Ints:
+    def seconds(self, stream: Stream, batch: RowBatch, header: str) -> Ints:
         column = batch.columns[header]
         if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
             stamps = column.to_numpy(zero_copy_only=False).astype("datetime64[s]")
@@ -154,6 +154,6 @@ class Clock:
 
     def _span(self, order: str) -> float:
         try:
-            return float(np.ptp(Clock(order).learn({text: row for row, text in enumerate(self.unclear)})))
+            return float(np.ptp(TimeParser(order).learn({text: row for row, text in enumerate(self.unclear)})))
         except InputError:
             return np.inf

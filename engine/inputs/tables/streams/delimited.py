@@ -15,8 +15,8 @@ from pyarrow import csv as arrow_csv
 
 from engine.core.errors import InputError
 from engine.inputs.tables.grid import DELIMITERS
-from engine.inputs.tables.streams.parts import Part, unzipped
-from engine.inputs.tables.streams.stream import Batch, Stream, read_ahead
+from engine.inputs.tables.streams.parts import StoredFile, unzipped
+from engine.inputs.tables.streams.stream import RowBatch, Stream, read_ahead
 
 BLOCK_BYTES = 4 * 2**20
 BATCH_ROWS = 50_000
@@ -25,7 +25,7 @@ MOST_LINES_IN_A_CELL = 1000
 
 
 class DelimitedStream(Stream):
-    def __init__(self, part: Part, first_line: bytes) -> None:
+    def __init__(self, part: StoredFile, first_line: bytes) -> None:
         try:
             header = first_line.decode("utf-8-sig")
         except UnicodeDecodeError:
@@ -38,7 +38,7 @@ class DelimitedStream(Stream):
         super().__init__(part.name, [name.strip() for name in names], part.size)
         self._part = part
 
-    def batches(self, names: Sequence[str], deferred: Sequence[str]) -> Generator[Batch]:
+    def batches(self, names: Sequence[str], deferred: Sequence[str]) -> Generator[RowBatch]:
         # Unpacking, parsing and the caller's sums each get a thread.
         with (
             self._part.stored() as stored,
@@ -61,7 +61,7 @@ class DelimitedStream(Stream):
 
     def _parsed(
         self, blocks: Iterator[tuple[bytes, float]], names: Sequence[str], deferred: Sequence[str]
-    ) -> Iterator[Batch]:
+    ) -> Iterator[RowBatch]:
         places = {name: str(self.names.index(name)) for name in (*names, *deferred)}
         first_row = next_row = 2
         tables: list[pa.Table] = []
@@ -74,7 +74,7 @@ class DelimitedStream(Stream):
                 table, tables = pa.concat_tables(tables), []
                 columns = {name: table[places[name]].combine_chunks() for name in names}
                 chunks = {name: table[places[name]] for name in deferred}
-                yield Batch(columns, np.arange(first_row, next_row), share, partial(_joined, chunks))
+                yield RowBatch(columns, np.arange(first_row, next_row), share, partial(_joined, chunks))
                 first_row = next_row
 
     def _table(self, block: bytes, places: list[str], first_row: int) -> pa.Table:

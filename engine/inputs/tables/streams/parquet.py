@@ -13,15 +13,15 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from engine.inputs.tables.limits import MOST_BYTES, check_bytes
-from engine.inputs.tables.streams.parts import Part, unzipped
-from engine.inputs.tables.streams.stream import Batch, Stream, read_ahead
+from engine.inputs.tables.streams.parts import StoredFile, unzipped
+from engine.inputs.tables.streams.stream import RowBatch, Stream, read_ahead
 
 BATCH_ROWS = 131_072  # a multiple of DEFERRED_ROWS
 DEFERRED_ROWS = 4096
 
 
 class ParquetStream(Stream):
-    def __init__(self, part: Part) -> None:
+    def __init__(self, part: StoredFile) -> None:
         self._part = part
         with self._opened() as file:
             empty = _flattened(pq.ParquetFile(file).schema_arrow.empty_table())
@@ -42,7 +42,7 @@ class ParquetStream(Stream):
                     check_bytes(copy.tell() + copy.write(block), most, "Unpacked, the file")
                 yield copy
 
-    def batches(self, names: Sequence[str], deferred: Sequence[str]) -> Generator[Batch]:
+    def batches(self, names: Sequence[str], deferred: Sequence[str]) -> Generator[RowBatch]:
         with self._opened() as opened:
             shared = pa.PythonFile(opened, mode="r")  # its lock lets two threads read at their own positions
             file = pq.ParquetFile(shared, read_dictionary=self._texts, pre_buffer=False, buffer_size=2**18)
@@ -51,7 +51,7 @@ class ParquetStream(Stream):
                 yield from batches
 
 
-def _batches(file: pq.ParquetFile, spare: pq.ParquetFile, names: list[str]) -> Generator[Batch]:
+def _batches(file: pq.ParquetFile, spare: pq.ParquetFile, names: list[str]) -> Generator[RowBatch]:
     done = 0
     for group in range(file.num_row_groups):
         deferred = _DeferredColumns(spare, group)
@@ -61,7 +61,7 @@ def _batches(file: pq.ParquetFile, spare: pq.ParquetFile, names: list[str]) -> G
             columns = {name: table[name].chunk(0) for name in names}
             rows = np.arange(done + 1, done + len(batch) + 1)
             done += len(batch)
-            yield Batch(columns, rows, done / file.metadata.num_rows, partial(deferred.column, start, len(batch)))
+            yield RowBatch(columns, rows, done / file.metadata.num_rows, partial(deferred.column, start, len(batch)))
             start += len(batch)
 
 

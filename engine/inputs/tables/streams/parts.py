@@ -20,7 +20,7 @@ BYSTANDERS = (".sql", ".yml", ".yaml", ".md", ".crc", ".pdf", ".ini", ".db")
 
 
 @dataclass(frozen=True)
-class Part:
+class StoredFile:
     """One file. `members` leads to it through the zip archives of its source, and `size` is as stored there."""
 
     source: Source
@@ -67,18 +67,18 @@ def unzipped(file: IO[bytes]) -> IO[bytes]:
     return cast("IO[bytes]", gzip.GzipFile(fileobj=file)) if packed else file
 
 
-def parts_of(sources: Sequence[Source]) -> list[Part]:
+def parts_of(sources: Sequence[Source]) -> list[StoredFile]:
     """Every file of the sources, but for those that providers and file managers leave beside the data."""
-    parts: list[Part] = []
+    parts: list[StoredFile] = []
     for source in sources:
-        for part in _unpacked(Part(source, (), source.size)):
+        for part in _unpacked(StoredFile(source, (), source.size)):
             parts.append(part)
             if len(parts) > MOST_PARTS:
                 raise InputError(f"There are over {MOST_PARTS:,} files.", "Give fewer months.")
     return [part for part in parts if not _is_bystander(part.name)] or parts
 
 
-def _unpacked(part: Part) -> Iterator[Part]:
+def _unpacked(part: StoredFile) -> Iterator[StoredFile]:
     with part.stored() as file:
         is_zip = file.read(4) == ZIP and len(part.members) < DEEPEST_ZIP
         members = [member for member in zipfile.ZipFile(file).infolist() if not member.is_dir()] if is_zip else []
@@ -87,7 +87,7 @@ def _unpacked(part: Part) -> Iterator[Part]:
         yield part
         return
     for member in sorted(members, key=lambda member: member.filename):
-        yield from _unpacked(Part(part.source, (*part.members, member.filename), member.file_size))
+        yield from _unpacked(StoredFile(part.source, (*part.members, member.filename), member.file_size))
 
 
 def _is_bystander(name: str) -> bool:

@@ -12,8 +12,8 @@ import pyarrow as pa
 
 from engine.core.errors import InputError
 from engine.inputs.tables.limits import MOST_JSON_BYTES, check_bytes
-from engine.inputs.tables.streams.parts import Part, unzipped
-from engine.inputs.tables.streams.stream import Batch, Stream
+from engine.inputs.tables.streams.parts import StoredFile, unzipped
+from engine.inputs.tables.streams.stream import RowBatch, Stream
 
 BATCH_ROWS = 4096
 LONGEST_LINE = 2**22
@@ -23,7 +23,7 @@ Record = dict[str, object]
 class RecordStream(Stream):
     open_ended = True
 
-    def __init__(self, part: Part, is_list: bool) -> None:
+    def __init__(self, part: StoredFile, is_list: bool) -> None:
         self._part, self._is_list = part, is_list
         with closing(self._records()) as records:
             names = {name: None for record, _ in islice(records, 500) for name in _names(record)}
@@ -41,7 +41,7 @@ class RecordStream(Stream):
                 if line.strip():
                     yield _parsed(line, row), stored.tell() / max(self._part.size, 1)
 
-    def batches(self, names: Sequence[str], deferred: Sequence[str]) -> Generator[Batch]:
+    def batches(self, names: Sequence[str], deferred: Sequence[str]) -> Generator[RowBatch]:
         paths = {name: name.split(".") for name in [*names, *deferred]}
         done = 0
         with closing(self._records()) as records:
@@ -50,7 +50,7 @@ class RecordStream(Stream):
                     name: pa.array([_cell(record, name, path) for record, _ in chunk], pa.string())
                     for name, path in paths.items()
                 }
-                yield Batch(columns, np.arange(done + 1, done + len(chunk) + 1), chunk[-1][1], columns.__getitem__)
+                yield RowBatch(columns, np.arange(done + 1, done + len(chunk) + 1), chunk[-1][1], columns.__getitem__)
                 done += len(chunk)
 
 

@@ -17,7 +17,7 @@ Item = TypeVar("Item")
 
 
 @dataclass(frozen=True, eq=False)
-class Batch:
+class RowBatch:
     """Some rows of a file.
 
     Attributes:
@@ -42,7 +42,7 @@ class Stream:
     def __init__(self, file: str, names: Sequence[str], size: int) -> None:
         self.file, self.names, self.size = file, list(names), size
 
-    def batches(self, names: Sequence[str], deferred: Sequence[str]) -> Generator[Batch]:
+    def batches(self, names: Sequence[str], deferred: Sequence[str]) -> Generator[RowBatch]:
         """The rows, with these columns. The `deferred` ones are costly and seldom wanted."""
         raise NotImplementedError
 
@@ -68,10 +68,10 @@ class LoadedStream(Stream):
         super().__init__(table.file, table.headers, table.cells.size)
         self.delimiter, self._table = table.delimiter, table
 
-    def batches(self, names: Sequence[str], deferred: Sequence[str]) -> Generator[Batch]:
+    def batches(self, names: Sequence[str], deferred: Sequence[str]) -> Generator[RowBatch]:
         cells = pa.Table.from_pandas(self._table.cells[list(dict.fromkeys([*names, *deferred]))], preserve_index=False)
         columns = {name: cells[name].combine_chunks().cast(pa.string()) for name in cells.column_names}
-        yield Batch(columns, self._table.rows, 1.0, columns.__getitem__)
+        yield RowBatch(columns, self._table.rows, 1.0, columns.__getitem__)
 
 
 def read_ahead(items: Iterator[Item]) -> Generator[Item]:

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from engine.inputs.providers.kubectl.cluster import OUR_DOMAIN, Container, Resources, Role, Workload
+from engine.inputs.providers.kubectl.cluster import OUR_DOMAIN, ClusterWorkload, Container, ContainerRole, CpuAndMemory
 from engine.packing.jobs import Job
 from engine.packing.plan import Plan
 from engine.questions.packing.kubernetes.matching import valid_name
@@ -21,13 +21,13 @@ class Change:
     """A job's workload with its new requests. It is `guessed` if no cluster file names it."""
 
     job: str
-    workload: Workload
+    workload: ClusterWorkload
     containers: Sequence[Container]
     slot: str
     guessed: bool
 
 
-def changes_by_job(plan: Plan, workloads: Mapping[str, Workload]) -> dict[str, Change]:
+def changes_by_job(plan: Plan, workloads: Mapping[str, ClusterWorkload]) -> dict[str, Change]:
     budgets = pod_budgets(plan, workloads)
     jobs = [job for job in plan.problem.jobs if job.tasks]
     uses = Counter(valid_name(job.name) for job in jobs)
@@ -44,14 +44,16 @@ def changes_by_job(plan: Plan, workloads: Mapping[str, Workload]) -> dict[str, C
     return changes
 
 
-def _guessed(job: Job, taken: set[tuple[str, str]]) -> Workload:
+def _guessed(job: Job, taken: set[tuple[str, str]]) -> ClusterWorkload:
     """A Deployment with one container, both named after the job."""
     *scope, last = job.name.split("/")
     namespace = _short(scope[-1] if scope else "", LONGEST_NAME) or "default"
     name = _short(last, LONGEST_NAME)
     if not name or (namespace, name) in taken:
         name = unique_name(job.name)
-    return Workload("Deployment", namespace, name, job.tasks, (Container(name, Role.APP, Resources(), Resources()),))
+    return ClusterWorkload(
+        "Deployment", namespace, name, job.tasks, (Container(name, ContainerRole.APP, CpuAndMemory(), CpuAndMemory()),)
+    )
 
 
 def unique_name(text: str) -> str:

@@ -18,9 +18,9 @@ from engine.inputs.providers.kubectl.cluster import (
     DEFAULT_PODS,
     OUR_DOMAIN,
     POOL_LABEL,
-    Resources,
-    Role,
-    Rule,
+    ContainerRole,
+    CpuAndMemory,
+    PlacementRule,
     pod_requests,
 )
 from engine.inputs.providers.kubernetes import GIB
@@ -84,7 +84,7 @@ def _node(plan: Plan, node_type: str, facts: ClusterFacts | None) -> dict[str, s
     if problem.max_tasks:
         pods = problem.max_tasks + daemons
     # A problem's overhead includes what the kubelet reserves, and an allocatable amount is already without it.
-    reserved = facts.reserved if facts else Resources()
+    reserved = facts.reserved if facts else CpuAndMemory()
     node = {"instanceType": node_type} if node_type else {}
     cpu = min(reserved.cpu, problem.overhead_cpu)
     node["allocatableCpu"] = _cores(problem.capacity - cpu)
@@ -143,7 +143,7 @@ def _workload(change: Change, pools: list[str]) -> Document:
 def _pod_spec(change: Change, pools: list[str]) -> Document:
     spec: Document = {}
     # Ours would replace a workload's own node affinity. Its slots keep it to its pools all the same.
-    if Rule.NODE_AFFINITY not in change.workload.rules:
+    if PlacementRule.NODE_AFFINITY not in change.workload.rules:
         terms = [{"matchExpressions": [{"key": POOL_LABEL, "operator": "In", "values": pools}]}]
         spec["affinity"] = {
             "nodeAffinity": {"requiredDuringSchedulingIgnoredDuringExecution": {"nodeSelectorTerms": terms}}
@@ -151,7 +151,7 @@ def _pod_spec(change: Change, pools: list[str]) -> Document:
     apps: list[Document] = []
     inits: list[Document] = []
     for old, new in zip(change.workload.containers, change.containers, strict=True):
-        if new.injected or new.role == Role.OVERHEAD:
+        if new.injected or new.role == ContainerRole.OVERHEAD:
             continue
         requests = {}
         if new.requests.cpu or old.requests.cpu:
@@ -159,13 +159,13 @@ def _pod_spec(change: Change, pools: list[str]) -> Document:
         if new.requests.memory or old.requests.memory:
             requests["memory"] = _bytes(new.requests.memory)
         resources = {"requests": requests}
-        if new.role == Role.APP and not apps:
+        if new.role == ContainerRole.APP and not apps:
             resources = {"requests": requests | {change.slot: "1"}, "limits": {change.slot: "1"}}
-        if new.role == Role.POD:
+        if new.role == ContainerRole.POD:
             spec["resources"] = resources
-        elif new.role == Role.APP:
+        elif new.role == ContainerRole.APP:
             apps.append({"name": new.name, "resources": resources})
-        elif new.role == Role.SIDECAR:
+        elif new.role == ContainerRole.SIDECAR:
             inits.append({"name": new.name, "restartPolicy": "Always", "resources": resources})
         else:
             inits.append({"name": new.name, "resources": resources})

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
-from engine.inputs.providers.kubectl.cluster import CONTROL_PLANE, ON_EVERY_NODE, Cluster, Resources, Workload
+from engine.inputs.providers.kubectl.cluster import CONTROL_PLANE, ON_EVERY_NODE, Cluster, ClusterWorkload, CpuAndMemory
 from engine.packing.jobs import Job
 from engine.packing.traces import Traces
 from engine.questions.packing.kubernetes import remarks
@@ -39,15 +39,15 @@ class ClusterFacts:
 
     traces: Traces | None
     untraced: tuple[Job, ...]
-    workloads: Mapping[str, Workload]
-    requests: Mapping[str, Resources]
+    workloads: Mapping[str, ClusterWorkload]
+    requests: Mapping[str, CpuAndMemory]
     max_per_node: Mapping[str, int]
     overhead_cpu: float
     overhead_memory: float
     daemon_pods: int
     capacity: float | None
     memory: float | None
-    reserved: Resources
+    reserved: CpuAndMemory
     max_pods: int | None
     nodes_today: int | None
     node_types_today: Mapping[str, int]
@@ -59,7 +59,7 @@ class ClusterFacts:
 def with_cluster(traces: Traces, cluster: Cluster) -> ClusterFacts:
     """Match the traces to the cluster's workloads. A trace that matches none stays as it is."""
     matcher, names = Matcher(cluster.workloads), job_names(cluster.workloads)
-    rows: dict[Workload, list[int]] = defaultdict(list)
+    rows: dict[ClusterWorkload, list[int]] = defaultdict(list)
     strangers = []
     for row, name in enumerate(traces.names):
         if workload := matcher.match(name):
@@ -99,7 +99,9 @@ def jobs_from_requests(cluster: Cluster) -> ClusterFacts:
     return _facts(cluster, [], {})
 
 
-def _facts(cluster: Cluster, traced: Sequence[Workload], used: Mapping[Workload, Resources]) -> ClusterFacts:
+def _facts(
+    cluster: Cluster, traced: Sequence[ClusterWorkload], used: Mapping[ClusterWorkload, CpuAndMemory]
+) -> ClusterFacts:
     names, has_trace = job_names(cluster.workloads), set(traced)
     others = [one for one in cluster.workloads if _is_packed(one) and one.replicas and one not in has_trace]
     untraced = [one for one in others if any(one.requests)]
@@ -117,12 +119,12 @@ def _facts(cluster: Cluster, traced: Sequence[Workload], used: Mapping[Workload,
         workloads=packed,
         requests={name: one.requests for name, one in packed.items()},
         max_per_node={name: 1 for name, one in packed.items() if one.one_per_node},
-        overhead_cpu=sum(max(one.requests.cpu, used.get(one, Resources()).cpu) for one in daemons),
-        overhead_memory=sum(max(one.requests.memory, used.get(one, Resources()).memory) for one in daemons),
+        overhead_cpu=sum(max(one.requests.cpu, used.get(one, CpuAndMemory()).cpu) for one in daemons),
+        overhead_memory=sum(max(one.requests.memory, used.get(one, CpuAndMemory()).memory) for one in daemons),
         daemon_pods=len(daemons),
         capacity=usual.allocatable.cpu if usual else None,
         memory=usual.allocatable.memory if usual else None,
-        reserved=usual.reserved if usual else Resources(),
+        reserved=usual.reserved if usual else CpuAndMemory(),
         max_pods=usual.pods if usual else None,
         nodes_today=len(workers) or None,
         node_types_today=dict(Counter(node.instance_type for node in workers if node.instance_type).most_common()),
@@ -132,7 +134,7 @@ def _facts(cluster: Cluster, traced: Sequence[Workload], used: Mapping[Workload,
     )
 
 
-def _is_packed(workload: Workload) -> bool:
+def _is_packed(workload: ClusterWorkload) -> bool:
     return workload.kind not in (*ON_EVERY_NODE, CONTROL_PLANE)
 
 
@@ -143,12 +145,12 @@ def _mean_load(traces: Traces, rows: list[int]) -> Floats:
     return np.asarray(total / np.where(pods > 0, pods, np.nan))
 
 
-def _peak_memory(memory: Floats, workload: Workload) -> Floats:
+def _peak_memory(memory: Floats, workload: ClusterWorkload) -> Floats:
     """Of the fullest pod at each time, or today's request if memory was not measured."""
     if np.isnan(memory).all():
         return np.full(memory.shape[1], workload.requests.memory)
     return np.asarray(np.fmax.reduce(memory) + workload.fixed_requests.memory)
 
 
-def _daemon_use(load: Floats, memory: Floats) -> Resources:
-    return Resources(float(np.nanquantile(load, DAEMON_QUANTILE)), float(np.nan_to_num(memory).max()))
+def _daemon_use(load: Floats, memory: Floats) -> CpuAndMemory:
+    return CpuAndMemory(float(np.nanquantile(load, DAEMON_QUANTILE)), float(np.nan_to_num(memory).max()))

@@ -6,13 +6,13 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
-from engine.inputs.providers.kubectl.cluster import CONTROL_PLANE, STATIC_POD, Workload
+from engine.inputs.providers.kubectl.cluster import CONTROL_PLANE, STATIC_POD, ClusterWorkload
 from engine.inputs.providers.kubernetes import workload_of
 
 LONGEST_STEM = 58  # Kubernetes cuts a generated name here, and adds five characters
 
 
-def job_names(workloads: Sequence[Workload]) -> dict[Workload, str]:
+def job_names(workloads: Sequence[ClusterWorkload]) -> dict[ClusterWorkload, str]:
     """namespace/name, with the kind where two workloads share that."""
     uses = Counter((one.namespace, one.name) for one in workloads)
     names = {}
@@ -31,13 +31,13 @@ def valid_name(text: str) -> str:
 class Matcher:
     """Matches [cluster/][namespace/]name, where the name is a workload's or one of its pods'."""
 
-    def __init__(self, workloads: Sequence[Workload]) -> None:
+    def __init__(self, workloads: Sequence[ClusterWorkload]) -> None:
         self._workloads = workloads
-        self._by_name: dict[str, list[Workload]] = defaultdict(list)
+        self._by_name: dict[str, list[ClusterWorkload]] = defaultdict(list)
         for workload in workloads:
             self._by_name[workload.name].append(workload)
 
-    def match(self, job: str) -> Workload | None:
+    def match(self, job: str) -> ClusterWorkload | None:
         """None if no workload fits, or several do."""
         *scope, name = job.split("/")
         for candidates in self._candidates(name):
@@ -46,7 +46,7 @@ class Matcher:
                 return found[0] if len(found) == 1 else None
         return None
 
-    def _candidates(self, name: str) -> Iterator[list[Workload]]:
+    def _candidates(self, name: str) -> Iterator[list[ClusterWorkload]]:
         """The surest reading of the name comes first."""
         yield self._by_name[name]
         if numbered := re.fullmatch(r"(.+)-\d+", name):

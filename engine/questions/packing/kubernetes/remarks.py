@@ -9,7 +9,7 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.text import clip, listing, number, plural
-from engine.inputs.providers.kubectl.cluster import CONTROL_PLANE, Cluster, Rule, Workload
+from engine.inputs.providers.kubectl.cluster import CONTROL_PLANE, Cluster, ClusterWorkload, PlacementRule
 from engine.packing.jobs import Job
 from engine.packing.traces import Traces
 
@@ -36,7 +36,7 @@ def nothing_matches(job: str, workload: str) -> InputError:
 
 
 def trace_warnings(
-    traces: Traces, cluster: Cluster, traced: Mapping[Workload, list[int]], strangers: Sequence[int]
+    traces: Traces, cluster: Cluster, traced: Mapping[ClusterWorkload, list[int]], strangers: Sequence[int]
 ) -> Iterator[str]:
     if strangers and cluster.workloads:
         names = listing((clip(traces.names[row]) for row in strangers), 4)
@@ -54,7 +54,7 @@ def trace_warnings(
         yield f"The traces average {number(load)}, but the nodes have {number(cores)} cores. Is CPU in cores?"
 
 
-def trace_notes(memory: Floats, traced: Mapping[Workload, list[int]], untraced: Sequence[Job]) -> Iterator[str]:
+def trace_notes(memory: Floats, traced: Mapping[ClusterWorkload, list[int]], untraced: Sequence[Job]) -> Iterator[str]:
     if traced:
         yield f"Matched the traces to {plural(len(traced), 'workload')}."
     if untraced:
@@ -67,7 +67,10 @@ def trace_notes(memory: Floats, traced: Mapping[Workload, list[int]], untraced: 
 
 
 def cluster_warnings(
-    cluster: Cluster, traced: Sequence[Workload], others: Sequence[Workload], untraced_daemons: Sequence[Workload]
+    cluster: Cluster,
+    traced: Sequence[ClusterWorkload],
+    others: Sequence[ClusterWorkload],
+    untraced_daemons: Sequence[ClusterWorkload],
 ) -> Iterator[str]:
     if unknown := [one for one in others if not any(one.requests)]:
         yield f"The plan leaves out {_named(unknown)}, with no requests and no trace. Add traces, or leave headroom."
@@ -77,7 +80,7 @@ def cluster_warnings(
         yield f"A CPU or memory request is missing for {_named(unknown)}, so today's requests understate the need."
     if unknown := [one for one in untraced_daemons if not any(one.requests)]:
         yield f"The overhead of a node counts nothing for {_named(unknown)}, with no requests and no trace."
-    for rule in Rule:
+    for rule in PlacementRule:
         if bound := [one for one in (*traced, *others) if rule in one.rules]:
             yield f"The plan does not honour {rule}, in {_named(bound)}. Check that the new nodes suit them."
     if tainted := sum(node.worker and node.tainted for node in cluster.nodes):
@@ -93,6 +96,6 @@ def cluster_notes(cluster: Cluster, node_shapes: int) -> Iterator[str]:
         yield f"Today's nodes are of {node_shapes} sizes. The most common counts as the usual node."
 
 
-def _named(workloads: Iterable[Workload]) -> str:
+def _named(workloads: Iterable[ClusterWorkload]) -> str:
     names = [clip(f"{one.namespace}/{one.name}") for one in workloads]
     return names[0] if len(names) == 1 else f"{len(names):,} workloads ({listing(names, 3)})"

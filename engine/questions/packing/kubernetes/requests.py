@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.inputs.providers.kubectl.cluster import Container, Resources, Role, Workload
+from engine.inputs.providers.kubectl.cluster import ClusterWorkload, Container, ContainerRole, CpuAndMemory
 from engine.inputs.providers.kubernetes import GIB
 from engine.packing.plan import Plan
 
@@ -17,14 +17,14 @@ MILLICORE, MEBIBYTE, BYTE = 1e-3, 2**-10, 1 / GIB
 ROUNDING = 1e-6  # of one step: keeps 0.3 cores from becoming 299m
 
 
-def pod_budgets(plan: Plan, workloads: Mapping[str, Workload]) -> dict[str, Resources]:
+def pod_budgets(plan: Plan, workloads: Mapping[str, ClusterWorkload]) -> dict[str, CpuAndMemory]:
     """What one pod of each job may request. A job has one request in all its pools."""
     jobs = plan.problem.jobs
     pairs = zip(jobs, _cpu(plan, workloads).tolist(), _memory(plan).tolist(), strict=True)
-    return {job.name: Resources(cpu, memory) for job, cpu, memory in pairs}
+    return {job.name: CpuAndMemory(cpu, memory) for job, cpu, memory in pairs}
 
 
-def _cpu(plan: Plan, workloads: Mapping[str, Workload]) -> Floats:
+def _cpu(plan: Plan, workloads: Mapping[str, ClusterWorkload]) -> Floats:
     """The mean load, raised towards the peak as far as the job's fullest node allows."""
     problem = plan.problem
     fixed, mean, peak = np.zeros((3, len(problem.jobs)))
@@ -58,7 +58,7 @@ def _memory(plan: Plan) -> Floats:
     return np.where(too_full.astype(int) @ counts > 0, np.floor(peak / BYTE) * BYTE, rounded)
 
 
-def shared_out(budget: Resources, workload: Workload) -> list[Container]:
+def shared_out(budget: CpuAndMemory, workload: ClusterWorkload) -> list[Container]:
     """The workload's containers, with new requests that come to no more than the budget."""
     parts, fixed, today = workload.containers, workload.fixed_requests, workload.requests
     cpu = [part.requests.cpu for part in parts]
@@ -69,7 +69,7 @@ def shared_out(budget: Resources, workload: Workload) -> list[Container]:
         limits = [part.limits.memory for part in parts]
         step = MEBIBYTE if budget.memory % MEBIBYTE == 0 else BYTE
         memory = _shares(parts, memory, limits, budget.memory - fixed.memory, step)
-    return [replace(part, requests=Resources(*new)) for part, *new in zip(parts, cpu, memory, strict=True)]
+    return [replace(part, requests=CpuAndMemory(*new)) for part, *new in zip(parts, cpu, memory, strict=True)]
 
 
 def _shares(
@@ -77,8 +77,8 @@ def _shares(
 ) -> list[float]:
     """Traces are of whole pods, so containers share in proportion to today's requests, each within its limit."""
     ours = [place for place, part in enumerate(parts) if not part.injected]
-    running = [place for place in ours if parts[place].role in (Role.APP, Role.SIDECAR)]
-    whole_pod = [place for place in ours if parts[place].role == Role.POD]
+    running = [place for place in ours if parts[place].role in (ContainerRole.APP, ContainerRole.SIDECAR)]
+    whole_pod = [place for place in ours if parts[place].role == ContainerRole.POD]
     total = min([max(total, 0), *(limits[place] for place in whole_pod if limits[place])])
     left = math.floor(total / step + ROUNDING)
     most = [math.floor(limit / step + ROUNDING) if limit else left for limit in limits]
@@ -97,11 +97,13 @@ def _shares(
 
     sidecars = 0.0
     for place in ours:
-        if parts[place].role == Role.SIDECAR:
+        if parts[place].role == ContainerRole.SIDECAR:
             sidecars += new[place]
-        elif parts[place].role == Role.INIT:
+        elif parts[place].role == ContainerRole.INIT:
             new[place] = min(today[place], max(total - sidecars, 0))
     for place in whole_pod:
-        injected = sum(today[other] for other, part in enumerate(parts) if part.injected and part.role != Role.OVERHEAD)
+        injected = sum(
+            today[other] for other, part in enumerate(parts) if part.injected and part.role != ContainerRole.OVERHEAD
+        )
         new[place] = min(total + injected, limits[place] or math.inf)
     return new
