@@ -5,15 +5,17 @@ from dataclasses import replace
 import streamlit as st
 
 from engine.questions.answer import Answer
+from engine.questions.packing.analysis import PackingAnswer
 from engine.questions.packing.planner import PLANNER
+from engine.questions.packing.studies import BOUNDS
 from ui.charts import packing as charts
 from ui.charts.packing_costs import saving_chart, types_chart
 from ui.charts.packing_nodes import heat_chart, node_chart
 from ui.elements import display
 from ui.elements.markup import markdown
-from ui.page import View, show_page
+from ui.page import show_page
 from ui.panels.comparison import compare_methods
-from ui.panels.packing import EXTRAS, changes_tab, on_chosen_node
+from ui.panels.packing import EXTRAS, PackingView, changes_tab, on_chosen_node
 from ui.panels.solving import reply_to
 
 METHOD = """
@@ -38,7 +40,7 @@ jobs with periodic demand variations*.
 """
 
 
-def node_types(view: View) -> None:
+def node_types(view: PackingView) -> None:
     if "types" in view.answer.sheets:
         # A catalog can have hundreds of types, so their remarks stay in the table.
         sheet = replace(view.answer.sheets["types"], detail="")
@@ -47,8 +49,8 @@ def node_types(view: View) -> None:
         st.info("To see machine types side by side, let the node be the cheapest in a catalog, in the sidebar.")
 
 
-def nodes(view: View) -> None:
-    if types_chart(view.answer):  # without it, this chart is above the tabs
+def nodes(view: PackingView) -> None:
+    if types_chart(view.answer):  # otherwise the heat chart is already above the tabs
         display.chart(heat_chart(view.answer))
     if count := view.answer.result.plan.placement.nodes:
         display.chart(node_chart(view.answer, st.number_input("Node", 1, count, width=200)))
@@ -56,17 +58,17 @@ def nodes(view: View) -> None:
         st.caption("No node holds a task.")
 
 
-def jobs(view: View) -> None:
+def jobs(view: PackingView) -> None:
     if fit := view.answer.analysis.fit:
         name = st.selectbox("Job", fit.traces.names, width=360)
-        display.chart(charts.fit_chart(view.answer, fit.traces.names.index(name)))
+        display.chart(charts.fit_chart(fit, fit.traces.names.index(name)))
     display.chart(
         charts.polar_chart(view.answer), "Further out means a larger swing. Jobs on opposite sides pair well."
     )
     view.sheet("jobs")
 
 
-def replay(view: View) -> None:
+def replay(view: PackingView) -> None:
     if "basis" in view.answer.sheets:
         view.sheet("basis")
     if chart := charts.replay_chart(view.answer):
@@ -76,7 +78,7 @@ def replay(view: View) -> None:
         st.info("A replay needs measured CPU traces, with days left over after the fit.")
 
 
-def methods(view: View) -> None:
+def methods(view: PackingView) -> None:
     request = on_chosen_node(view)
     if view.answer.analysis.types:
         st.caption(
@@ -87,10 +89,10 @@ def methods(view: View) -> None:
     compare_methods(request, in_money=False)
     searches = {"Auto": "auto", "The paper's Algorithm 1": "column-generation"}
     replies = {name: reply_to(request.changed(method=method)) for name, method in searches.items()}
-    answers = {name: reply for name, reply in replies.items() if isinstance(reply, Answer)}
-    if searched := {name: answer for name, answer in answers.items() if answer.result.details.get("iterations")}:
+    answers: dict[str, PackingAnswer] = {name: reply for name, reply in replies.items() if isinstance(reply, Answer)}
+    if searched := {name: answer for name, answer in answers.items() if answer.analysis.iterations}:
         display.chart(charts.convergence_chart(searched))
-    view.study_sheet("bounds")
+    view.study_sheet(BOUNDS)
 
 
 show_page(

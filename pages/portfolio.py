@@ -3,17 +3,20 @@
 import streamlit as st
 
 from engine.core.text import listing
-from engine.questions.portfolio.backtest import BacktestAnalysis
+from engine.questions.portfolio.analysis import PortfolioAnswer
+from engine.questions.portfolio.backtest import BACKTEST, BacktestAnalysis
+from engine.questions.portfolio.options import PortfolioOptions
 from engine.questions.portfolio.planner import PLANNER
+from engine.questions.portfolio.studies import COMPARE, RATE_SENSITIVITY
 from ui.charts import portfolio as charts
 from ui.elements import display
 from ui.elements.markup import markdown
-from ui.page import Extras, View, show_page
+from ui.page import Extras, show_page
 from ui.panels.portfolio import entering, tables
 from ui.panels.portfolio.fetching import fetch_button, fetch_news
 from ui.panels.portfolio.orders import orders_panel
+from ui.panels.portfolio.view import PortfolioRequest, PortfolioView
 from ui.panels.solving import finished_studies
-from ui.state.request import Request
 
 METHOD = """
 **The question.** You keep the machines that you run. A reservation or plan is a sum an hour, owed whether used or not,
@@ -36,7 +39,7 @@ assumed, and every figure that rests on them says so. Fetch or enter the real on
 """
 
 
-def beside_headline(view: View) -> None:
+def beside_headline(view: PortfolioView) -> None:
     if entered := entering.entered_text(view.request):
         st.info(markdown(f"This plan takes in what you entered under What if. {entered}"), icon=":material/alt_route:")
     for studied in finished_studies(view.request):
@@ -51,7 +54,7 @@ def beside_headline(view: View) -> None:
         )
 
 
-def plan(view: View) -> None:
+def plan(view: PortfolioView) -> None:
     alone = len(view.answer.sheets["purchases"].rows) == 1
     first, second = st.columns([2, 3], gap="medium") if alone else (st.container(), st.container())
     with first:
@@ -63,31 +66,30 @@ def plan(view: View) -> None:
         display.chart(charts.spend_chart(view.answer), markdown(basis))
 
 
-def how_much(view: View) -> None:
+def how_much(view: PortfolioView) -> None:
     analysis = view.answer.analysis
     if figure := charts.saving_chart(view.answer):
-        display.chart(
-            figure,
-            markdown(
-                f"{analysis.curve.subject[:1].upper()}{analysis.curve.subject[1:]}, made smaller or larger, on "
-                f"{analysis.measured_on}. The peak is best only if that usage lasts the whole term."
-            ),
+        subject = analysis.curve.subject[:1].upper() + analysis.curve.subject[1:]
+        caption = (
+            f"{subject}, made smaller or larger, on {analysis.measured_on}. "
+            "The peak is best only if that usage lasts the whole term."
         )
+        display.chart(figure, markdown(caption))
     if analysis.any_rate_assumed:
-        view.study_sheet("rate_sensitivity")
+        view.study_sheet(RATE_SENSITIVITY)
     # On the user's own bill the backtest runs unasked, as a rule that did better must not stay hidden in a tab.
-    if view.request.values["usage_is"] == "history" and not view.request.entries["usage"].sample:
+    if view.request.options.from_history and not view.request.entries["usage"].sample:
         st.subheader("Would this advice have paid?", anchor=False)
-        view.study("backtest")
+        view.study(BACKTEST)
 
 
-def backtest(view: View) -> None:
-    if studied := view.study("backtest"):
+def backtest(view: PortfolioView) -> None:
+    if studied := view.study(BACKTEST):
         view.sheet("backtest", studied)
         display.chart(charts.backtest_chart(studied.analysis, view.answer.currency))
 
 
-def timeline(view: View) -> None:
+def timeline(view: PortfolioView) -> None:
     if figure := charts.ladder_chart(view.answer):
         display.chart(figure)
     view.sheet("later")
@@ -95,45 +97,53 @@ def timeline(view: View) -> None:
     view.sheet("months")
 
 
-def pools(view: View) -> None:
+def pools(view: PortfolioView) -> None:
     display.figures(view.answer.figures[4:7])
     display.chart(charts.pools_chart(view.answer), f"Up to {charts.MOST_POOLS} pools. The table has all.")
     view.sheet("pools")
     view.sheet("unmatched")
 
 
-def plan_months(view: View) -> list[str]:
+def plan_months(view: PortfolioView) -> list[str]:
     analysis = view.answer.analysis
     return [str(analysis.first_month + month) for month in range(analysis.months)]
 
 
-def what_if(view: View) -> None:
+def what_if(view: PortfolioView) -> None:
     entering.what_ifs(view.request, plan_months(view))
     entering.sure_pools(view.request)
     if entering.entered_text(view.request):
         st.write(f"**With these:** {markdown(view.answer.headline)}")
 
 
-def own_purchase(view: View) -> None:
+def own_purchase(view: PortfolioView) -> None:
     entering.own_purchases(view.request, view.answer.currency, plan_months(view))
-    view.study_sheet("compare")
+    view.study_sheet(COMPARE)
 
 
-def rates(view: View) -> None:
+def rates(view: PortfolioView) -> None:
     fetch_button(view.request, "tab")
     tables.rates_editor(view)
 
 
-def held(view: View) -> None:
+def held(view: PortfolioView) -> None:
     view.sheet("held")
     tables.held_editor(view)
 
 
-def inputs_without_a_plan(request: Request) -> None:
-    """Whatever the user entered may be why there is no plan, so it stays within reach."""
-    if request.values["what_if"]:
+def bill(view: PortfolioView) -> None:
+    view.sheet("reconciliation")
+
+
+def stale_warning(answer: PortfolioAnswer) -> str:
+    return answer.analysis.gone_by
+
+
+def inputs_without_a_plan(request: PortfolioRequest) -> None:
+    """Show what the user entered when there is no plan, since that may be the reason."""
+    if request.options.what_if:
         entering.what_ifs(request)
-    if request.values["sure_pool"]:
+    if request.options.sure_pool:
         entering.sure_pools(request)
     tables.edited_tables(request)
     if request.entries["usage"].is_usable and "rates" not in request.entries:
@@ -152,11 +162,11 @@ show_page(
         "Backtest": backtest,
         "Rates": rates,
         "Held": held,
-        "Bill": lambda view: view.sheet("reconciliation"),
+        "Bill": bill,
     },
     METHOD,
-    Extras(
-        stale_warning=lambda answer: answer.analysis.gone_by,
+    Extras[PortfolioOptions, PortfolioAnswer](
+        stale_warning=stale_warning,
         beside_headline=beside_headline,
         plan=plan,
         inputs=inputs_without_a_plan,

@@ -1,13 +1,24 @@
-"""Small packing problems with node rules, and their answers by brute force."""
-
-import itertools
-from functools import cache
+"""Small synthetic jobs, traces and catalogs."""
 
 import numpy as np
+import pandas as pd
 
 from engine.packing import Job
 
-CLOCK = np.linspace(0, 24, 2881)
+HEADER = "offer,capacity,term_months,monthly_usage_cost,memory_gb,burstable,processor,currency\n"
+OFFERS = ("offers.csv", HEADER + "small,8,1,100,16,no,x86,EUR\nbig,16,1,230,64,no,x86,EUR\n")
+QUICK = ("--time-limit", 2)
+
+
+def traces(scale=1.0, header="cpu"):
+    """Four pods each of two workloads, which peak at 3 cores twelve hours apart."""
+    times = pd.date_range("2026-03-02", periods=7 * 24, freq="h")
+    wave = np.cos(times.hour.to_numpy() * np.pi / 12)
+    rows = [
+        pd.DataFrame({"timestamp": times, "job": f"shop/{name}", header: scale * (1.6 + 1.4 * swing), "tasks": 4})
+        for name, swing in (("day", -wave), ("night", wave))
+    ]
+    return "traces.csv", pd.concat(rows).to_csv(index=False)
 
 
 def capped_jobs(rng, count, most_tasks=4):
@@ -25,35 +36,3 @@ def capped_jobs(rng, count, most_tasks=4):
         )
         for j, mean in enumerate(rng.uniform(0.2, 7, count))
     ]
-
-
-def obeys_rules(problem, counts):
-    """By node, from the definitions alone."""
-    jobs, share = problem.jobs, 1 - problem.headroom
-    waves = np.array([j.mean + j.amplitude * np.cos(2 * np.pi * (CLOCK - j.peak_hour) / 24) for j in jobs])
-    cpu = (counts @ waves).max(axis=1) + problem.safety * np.sqrt(counts**2 @ [j.noise**2 for j in jobs])
-    return (
-        (cpu <= (problem.capacity - problem.overhead_cpu) * share + 1e-9)
-        & (counts @ [j.memory for j in jobs] <= ((problem.memory or np.inf) - problem.overhead_memory) * share + 1e-9)
-        & (counts.sum(axis=1) <= (problem.max_tasks or np.inf))
-        & (counts <= [j.max_per_node or np.inf for j in jobs]).all(axis=1)
-    )
-
-
-def allowed_nodes(problem):
-    counts = np.array(list(itertools.product(*(range(job.tasks + 1) for job in problem.jobs))))
-    return counts[obeys_rules(problem, counts)]
-
-
-def fewest_nodes(problem):
-    """Tries every way to fill the node of the first task left. Spare nodes are included."""
-    nodes = allowed_nodes(problem)
-
-    @cache
-    def fewest(left):
-        if not any(left):
-            return 0
-        usable = nodes[(nodes <= left).all(axis=1) & (nodes[:, np.flatnonzero(left)[0]] > 0)]
-        return 1 + min(fewest(tuple(rest)) for rest in (left - usable).tolist())
-
-    return fewest(tuple(job.tasks for job in problem.jobs)) + problem.spare_nodes

@@ -1,79 +1,29 @@
-"""The pack command as a cluster's owner uses it: catalogs, units, node rules, today's cluster and the export."""
+"""The pack command with catalogs, units, node rules and patterns."""
 
 import io
-import json
 import math
 
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine.inputs.providers.catalog import Catalog
-from engine.inputs.reading import attempt
-from engine.inputs.tables.source import Source
 from engine.packing import Job
-from engine.questions.packing.kubernetes import RISKS
 from engine.questions.packing.planner import PLANNER
 from engine.selection.offers import Offer
+from tests.packing.builders import HEADER, OFFERS, QUICK, traces
 
 JOBS = ("jobs.csv", "job,tasks,mean,amplitude,peak_hour\nday,4,4,4,14\nnight,4,4,4,2\n")
-HEADER = "offer,capacity,term_months,monthly_usage_cost,memory_gb,burstable,processor,currency\n"
-OFFERS = ("offers.csv", HEADER + "small,8,1,100,16,no,x86,EUR\nbig,16,1,230,64,no,x86,EUR\n")
 CHEAP = ("cheap.csv", OFFERS[1] + "bursty,8,1,10,16,yes,x86,EUR\narm,8,1,80,16,no,Arm,EUR\n")
-QUICK = ("--time-limit", 2)
 
 
-def traces(scale=1.0, header="cpu"):
-    """Four pods each of two workloads, which peak at 3 cores twelve hours apart."""
-    times = pd.date_range("2026-03-02", periods=7 * 24, freq="h")
-    wave = np.cos(times.hour.to_numpy() * np.pi / 12)
-    rows = [
-        pd.DataFrame({"timestamp": times, "job": f"shop/{name}", header: scale * (1.6 + 1.4 * swing), "tasks": 4})
-        for name, swing in (("day", -wave), ("night", wave))
-    ]
-    return "traces.csv", pd.concat(rows).to_csv(index=False)
-
-
-def workload(name, cpu, replicas=4, kind="Deployment"):
-    containers = [{"name": "app", "resources": {"requests": {"cpu": cpu, "memory": "1Gi"}}}]
-    spec = {"replicas": replicas, "template": {"spec": {"containers": containers}}}
-    return {"apiVersion": "apps/v1", "kind": kind, "metadata": {"name": name, "namespace": "shop"}, "spec": spec}
-
-
-def nodes(count, machine="small"):
-    status = {
-        "capacity": {"cpu": "8", "memory": "16Gi", "pods": "30"},
-        "allocatable": {"cpu": "7800m", "memory": "15Gi", "pods": "30"},
-    }
-    labels = {"node.kubernetes.io/instance-type": machine}
-    return [
-        {"apiVersion": "v1", "kind": "Node", "metadata": {"name": f"node-{place}", "labels": labels}, "status": status}
-        for place in range(count)
-    ]
-
-
-def cluster(*others):
-    items = [workload("day", "3500m"), workload("night", "3500m"), workload("logs", "300m", kind="DaemonSet"), *others]
-    return "cluster.json", json.dumps({"apiVersion": "v1", "kind": "List", "items": items})
-
-
-@pytest.fixture
-def pack(cli):
-    def run(*words):
-        reply = cli("pack", "--json", *QUICK, *words)
-        assert reply.code == 0, reply.err
-        return reply.json()
-
-    return run
-
-
-@pytest.mark.parametrize(("overhead", "cheapest"), [(0, ("small", 400)), (0.5, ("big", 920))])
-def test_the_cheapest_type_depends_on_the_overhead(pack, overhead, cheapest):
+@pytest.mark.parametrize(("overhead", "node_type", "cost"), [(0, "small", 400), (0.5, "big", 920)])
+def test_the_cheapest_type_depends_on_the_overhead(pack, overhead, node_type, cost):
     answer = pack("--jobs", JOBS, "--offers", OFFERS, "--overhead-cpu", overhead)
-    assert (answer["node_type"], answer["monthly_cost"]) == cheapest
+    assert answer["node_type"] == node_type
+    assert answer["monthly_cost"] == cost
 
 
 @settings(max_examples=15)
@@ -100,7 +50,8 @@ def test_the_headline_gives_the_machine_and_the_catalogs_currency(cli):
 def test_packing_by_peak_chooses_its_own_type_before_a_saving_is_claimed(pack):
     offers = ("offers.csv", HEADER + "snug,8,1,100,16,no,x86,EUR\nwide,64,1,500,64,no,x86,EUR\n")
     answer = pack("--jobs", JOBS, "--offers", offers)
-    assert (answer["monthly_cost"], answer["money_saved"]) == (400, 100)  # by peak: one wide, not eight snug
+    assert answer["monthly_cost"] == 400
+    assert answer["money_saved"] == 100  # by peak: one wide, not eight snug
 
 
 def test_a_node_size_alone_keeps_its_headline(cli):
@@ -173,43 +124,10 @@ def test_load_with_no_daily_wave_is_packed_on_the_joint_load_with_no_bound(pack)
     turns = {f"job{turn}": np.where(np.arange(len(times)) % 4 == turn, 6.0, 1.0) for turn in range(4)}
     file = ("traces.csv", pd.DataFrame({"timestamp": times, **turns}).to_csv(index=False))
     answer = pack("--traces", file, "--capacity", 12)
-    assert (answer["basis"], answer["objective"], answer["lower_bound"]) == ("joint", 1, None)
+    assert answer["basis"] == "joint"
+    assert answer["objective"] == 1
+    assert answer["lower_bound"] is None
     assert any("its risk is the share of all readings" in note for note in answer["notes"])
-
-
-def test_the_saving_is_against_todays_nodes_at_the_catalogs_prices(pack):
-    answer = pack("--traces", traces(), "--cluster", cluster(*nodes(5)), "--offers", OFFERS)
-    assert (answer["nodes_today"], answer["monthly_cost"], answer["saving_on_today"]) == (5, 200, 300)
-
-
-def test_todays_nodes_with_no_price_give_no_saving(pack):
-    answer = pack("--traces", traces(), "--cluster", cluster(*nodes(5, "rare")), "--offers", OFFERS)
-    assert "saving_on_today" not in answer
-
-
-def test_the_headline_says_that_a_saving_leaves_workloads_out(cli):
-    unsized = workload("unsized", "1")
-    unsized["spec"]["template"]["spec"]["containers"] = [{"name": "app"}]
-    out = cli("pack", "--cluster", cluster(unsized, *nodes(5)), *QUICK).out
-    assert "That does not count 1 workload with no requests and no trace." in out
-
-
-def test_without_nodes_todays_requests_stand_for_today(pack):
-    answer = pack("--traces", traces(), "--cluster", cluster(), "--capacity", 8, "--node-cost", 100)
-    assert (answer["nodes_today"], answer["saving_on_today"]) == (4, 200)
-
-
-def test_a_workload_with_no_trace_is_packed_at_its_requests(pack):
-    answer = pack("--traces", traces(), "--cluster", cluster(workload("db", "7", 1), *nodes(5)))
-    assert {"nodes": 1, "tasks": {"shop/db": 1}} in answer["configurations"]
-
-
-@pytest.mark.parametrize(("values", "rules"), [({}, (8, 0.5, 29)), ({"overhead_cpu": 0, "max_tasks": 5}, (8, 0, 5))])
-def test_the_cluster_fills_only_the_settings_not_given(values, rules):
-    name, text = cluster(*nodes(5))
-    data = {"cluster": attempt("cluster", [Source(name, text.encode())], {}).value}
-    problem = PLANNER.run(data, values).result.plan.problem
-    assert (problem.capacity, problem.overhead_cpu, problem.max_tasks) == pytest.approx(rules)
 
 
 def test_the_fewest_patterns_are_offered_and_can_be_adopted(pack):
@@ -218,14 +136,6 @@ def test_the_fewest_patterns_are_offered_and_can_be_adopted(pack):
     offer = {"patterns": 1, "extra_nodes": 1, "extra_cost": 70, "adopted": False}
     assert pack(*words)["fewest_patterns"] == offer
     assert pack(*words, "--fewest-patterns")["configurations"] == [{"nodes": 5, "tasks": {"web": 2}}]
-
-
-def test_the_export_is_written_and_its_risks_are_stated(cli, tmp_path):
-    path = tmp_path / "plan.yaml"
-    reply = cli("pack", "--traces", traces(), "--cluster", cluster(*nodes(5)), "--kubernetes", path, *QUICK)
-    documents = [document for document in yaml.safe_load_all(path.read_text()) if document]
-    assert {each["metadata"]["name"] for each in documents if each["kind"] == "Deployment"} == {"day", "night"}
-    assert set(RISKS) <= set(reply.err.splitlines())
 
 
 def test_resource_selection_buys_the_plans_nodes_from_its_demand(cli):
@@ -246,13 +156,6 @@ def test_the_fewest_patterns_keep_to_the_machines_that_can_be_had(pack):
 def test_the_chosen_types_row_follows_the_fewest_patterns(pack):
     answer = pack("--jobs", THREE_HALVES, "--offers", OFFERS, "--fewest-patterns")
     assert answer["node_types"][0]["monthly_cost"] == answer["monthly_cost"] == 300
-
-
-def test_a_catalogs_machine_offers_no_more_memory_than_todays_nodes_of_that_type(cli, tmp_path):
-    offers = ("offers.csv", HEADER + "small,8,1,100,17,no,x86,EUR\n")
-    cli("pack", *QUICK, "--cluster", cluster(*nodes(4)), "--offers", offers, "--kubernetes", tmp_path / "plan.yaml")
-    pool = next(yaml.safe_load_all((tmp_path / "plan.yaml").read_text()))["data"]
-    assert (pool["allocatableCpu"], pool["allocatableMemory"], pool["overheadMemory"]) == ("7800m", "15360Mi", "1024Mi")
 
 
 def test_memory_in_mib_is_not_exported_as_gib(cli, tmp_path):

@@ -13,13 +13,13 @@ from engine.packing.bounds import cone_relaxation, volume
 from engine.packing.exact_pricing import price_exactly
 from engine.packing.generator import paper_jobs
 from engine.packing.methods import METHODS
-
-CLOCK = np.linspace(0, 24, 2881)
+from tests.packing.reference import CLOCK
 
 
 @st.composite
 def problems(draw):
     rng, noisy = np.random.default_rng(draw(st.integers(0, 9999))), draw(st.booleans())
+    most_noise = 0.8 if noisy else 0
     jobs = [
         Job(
             f"j{j}",
@@ -28,7 +28,7 @@ def problems(draw):
             rng.uniform(0, mean),
             rng.uniform(0, 24),
             rng.uniform(0, 6),
-            rng.uniform(0, 0.8) * noisy,
+            rng.uniform(0, most_noise),
         )
         for j, mean in enumerate(rng.uniform(2, 8, draw(st.integers(1, 5))))
     ]
@@ -71,7 +71,8 @@ def test_exact_pricing_equals_enumeration(problem, seed):
     values = np.random.default_rng(seed).uniform(0.8, 1.2, len(problem.jobs)) * problem.sizes.mean
     priced = price_exactly(problem.sizes, problem.tasks, values, 0.0, Budget(10))
     best = (every_configuration(problem) @ values).max()
-    assert (priced.ceiling, priced.found[-1] @ values) == pytest.approx((best, best))
+    assert priced.ceiling == pytest.approx(best)
+    assert priced.found[-1] @ values == pytest.approx(best)
 
 
 def one_task_at_a_time(problem, nodes=None):
@@ -95,18 +96,16 @@ def test_the_heuristics_place_what_one_task_at_a_time_would(name):
     for method in ("best-fit", "min-max"):
         placement = solve(problem, method).plan.placement
         nodes = placement.nodes if method == "min-max" else None
-        assert sorted(map(tuple, placement.counts.toarray().repeat(placement.copies, axis=0))) == one_task_at_a_time(
-            problem, nodes
-        )
+        by_node = placement.counts.toarray().repeat(placement.copies, axis=0)
+        assert sorted(map(tuple, by_node)) == one_task_at_a_time(problem, nodes)
     assert one_task_at_a_time(problem, nodes - 1) is None
 
 
 def test_the_cone_relaxation_equals_the_volume_bound():
     problem = Problem(paper_jobs(np.random.default_rng(0), "medium-large", 20), 20)
     direct = peak(problem, problem.tasks)
-    assert [cone_relaxation(problem.sizes, problem.tasks), volume(problem.sizes, problem.tasks)] == pytest.approx(
-        [direct] * 2, rel=1e-4
-    )
+    assert cone_relaxation(problem.sizes, problem.tasks) == pytest.approx(direct, rel=1e-4)
+    assert volume(problem.sizes, problem.tasks) == pytest.approx(direct, rel=1e-4)
 
 
 @pytest.mark.parametrize("name", ["large-small", "medium-large"])

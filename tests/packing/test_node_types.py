@@ -8,7 +8,8 @@ from engine.core.budget import Budget
 from engine.packing import Job, Problem, solve
 from engine.packing.methods import METHODS
 from engine.packing.node_types import NodeType, compare_node_types
-from tests.packing.builders import capped_jobs, fewest_nodes
+from tests.packing.builders import capped_jobs
+from tests.packing.reference import fewest_nodes
 
 DAY_AND_NIGHT = [Job("day", 4, 4, 4, 14), Job("night", 4, 4, 4, 2)]
 SMALL, BIG = NodeType("small", 8, None, 100), NodeType("big", 16, None, 230)

@@ -14,7 +14,8 @@ from engine.packing.exact_pricing import price_exactly
 from engine.packing.methods import METHODS, pack
 from engine.packing.placement import Placement
 from engine.packing.quick_pricing import improve
-from tests.packing.builders import allowed_nodes, capped_jobs, fewest_nodes, obeys_rules
+from tests.packing.builders import capped_jobs
+from tests.packing.reference import allowed_nodes, fewest_nodes, obeys_rules
 
 
 @st.composite
@@ -84,7 +85,8 @@ def test_many_jobs_obey_the_rules():
 )
 def test_bounds_use_the_rules(method, cap, rules, nodes):
     result = solve(Problem([Job("web", 7, 1, max_per_node=cap)], 100, **rules), method)
-    assert (result.objective, result.lower_bound) == (nodes, nodes)
+    assert result.objective == nodes
+    assert result.lower_bound == nodes
 
 
 @pytest.mark.parametrize(

@@ -21,8 +21,12 @@ def test_the_fit_recovers_a_wave_and_never_sees_the_replayed_days():
     traces = noisy_traces()
     fit = fit_waves(traces)
     job = fit.jobs[-1]
-    assert fit.days == 5 and (job.mean, job.amplitude, job.noise) == pytest.approx((4, 1.5, 0.3), abs=0.06)
-    assert job.peak_hour == pytest.approx(23, abs=0.2) and fit.explained[-1] == pytest.approx(0.926, abs=0.02)
+    assert fit.days == 5
+    assert job.mean == pytest.approx(4, abs=0.06)
+    assert job.amplitude == pytest.approx(1.5, abs=0.06)
+    assert job.noise == pytest.approx(0.3, abs=0.06)
+    assert job.peak_hour == pytest.approx(23, abs=0.2)
+    assert fit.explained[-1] == pytest.approx(0.926, abs=0.02)
     assert fit_waves(replace(traces, load=traces.load + 9 * (HOURS >= 120))).jobs == fit.jobs
 
 
@@ -48,13 +52,16 @@ def test_long_wide_and_separate_files_give_one_packing(cli):
     answers = [
         cli("pack", "--json", "--capacity", 11, "--method", "best-fit", "--traces", *form).json() for form in forms
     ]
-    assert answers[0]["objective"] == 2 and len({str((a["configurations"], a["safety"])) for a in answers}) == 1
+    assert answers[0]["objective"] == 2
+    assert len({str((a["configurations"], a["safety"])) for a in answers}) == 1
 
 
 def test_the_command_reports_nodes_and_money_saved(cli):
     jobs = ("jobs.csv", "job,tasks,mean,amplitude,peak_hour\nday,4,5,5,2 pm\nnight,4,5,5,02:00\n")
     answer = cli("pack", "--jobs", jobs, "--capacity", 10, "--node-cost", 100, "--json").json()
     assert answer["configurations"] == [{"nodes": 4, "tasks": {"day": 1, "night": 1}}]
-    assert (answer["nodes_saved"], answer["money_saved"], answer["status"]) == (4, 400, "optimal")
+    assert answer["nodes_saved"] == 4
+    assert answer["money_saved"] == 400
+    assert answer["status"] == "optimal"
     wild = ("jobs.csv", "job,tasks,mean,amplitude,peak_hour\nwild,1,2,3,0\n")
     assert "row 2, column 'amplitude': 'wild'" in cli("pack", "--jobs", wild, "--capacity", 10).err

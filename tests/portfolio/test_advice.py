@@ -10,7 +10,7 @@ from engine.portfolio import Change, Problem, Usage, forecast, solve
 from engine.portfolio.backtest import backtest, idle_cost, monthly_bills, still_owed
 from engine.uncertainty.futures import draw_futures
 from engine.uncertainty.levels import fit_levels
-from tests.portfolio.fleets import history, plan_tariff
+from tests.portfolio.builders import history, plan_tariff
 
 
 def buy_now(usage, tariff, risk_aversion=0.0, **known):

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from engine.portfolio import Change, Commitment, FutureUsage, Holding, Problem, Tariff, Usage, known_usage
 from engine.portfolio.appraisal import FALL_PRECISION, Appraisal, measured_usage
-from tests.portfolio.hourly_bill import COMMITMENTS, LIST_PRICES, fleet, monthly_saving
+from tests.portfolio.builders import COMMITMENTS, LIST_PRICES, fleet
+from tests.portfolio.reference import monthly_saving
 
 TARIFF = Tariff(
     LIST_PRICES,

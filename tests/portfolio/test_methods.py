@@ -10,7 +10,8 @@ from engine import InputError
 from engine.portfolio import Change, Commitment, Holding, Plan, Problem, Purchase, Tariff, known_usage, solve
 from engine.portfolio.bound import lower_bound
 from engine.portfolio.relaxation import SmoothCostModel
-from tests.portfolio.fleets import KINDS, cost_by_hand, history, plan_tariff, tiny_problem
+from tests.portfolio.builders import KINDS, history, plan_tariff, tiny_problem
+from tests.portfolio.reference import cost_by_hand
 
 SEEDS = st.integers(0, 10**6)
 

@@ -13,8 +13,8 @@ from engine.portfolio.appraisal import Appraisal, measured_usage
 from engine.portfolio.changes import changed
 from engine.portfolio.history import just_stopped, recent_usage
 from engine.questions.portfolio.planner import PLANNER
-from tests.portfolio.fleets import history, plan_tariff
-from tests.portfolio.hourly_bill import fleet, monthly_saving, rates_file, usage_file
+from tests.portfolio.builders import fleet, history, plan_tariff, rates_file, usage_file
+from tests.portfolio.reference import monthly_saving
 
 FARGATE = PoolFacts("Fargate vCPU", AWS, "Containers", "us-east-1", unit="vCPUs", list_price=0.04)
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.questions.answer import Answer
-from engine.questions.packing.analysis import BY_PEAK, BY_PERCENTILE, OURS, PackingAnalysis
+from engine.packing.traces import Fit
+from engine.questions.packing.analysis import BY_PEAK, BY_PERCENTILE, OURS, PackingAnalysis, PackingAnswer
 from ui.charts.common import BLUE, GREY, ORANGE, PALETTE, PURPLE, RED, TEAL, canvas, faded
 from ui.elements.markup import chart_text
 
@@ -30,7 +31,7 @@ def load_title(analysis: PackingAnalysis) -> str:
     return "vCPUs" if analysis.in_vcpus else "Load"
 
 
-def polar_chart(answer: Answer) -> go.Figure:
+def polar_chart(answer: PackingAnswer) -> go.Figure:
     jobs = answer.result.plan.problem.jobs[:MOST_POINTS]
     volumes = np.array([job.tasks * job.mean for job in jobs])
     figure = canvas("When each job peaks", height=440, margin={"t": 30, "b": 30})
@@ -62,10 +63,10 @@ def polar_chart(answer: Answer) -> go.Figure:
     )
 
 
-def convergence_chart(answers: dict[str, Answer]) -> go.Figure:
+def convergence_chart(answers: dict[str, PackingAnswer]) -> go.Figure:
     figure = canvas("Convergence of column generation", "Seconds", "Nodes, with fractions allowed", height=320)
     for (name, answer), colour in zip(answers.items(), (BLUE, PURPLE), strict=False):
-        steps = answer.result.details["iterations"]
+        steps = answer.analysis.iterations
         figure.add_scatter(
             x=[step.seconds for step in steps],
             y=[step.relaxation for step in steps],
@@ -73,22 +74,21 @@ def convergence_chart(answers: dict[str, Answer]) -> go.Figure:
             mode="lines",
             line_color=colour,
         )
-    end = max((step.seconds for answer in answers.values() for step in answer.result.details["iterations"]), default=1)
-    add_limit(
-        figure, [0, end], max(answer.result.lower_bound or 0 for answer in answers.values()), "Proven bound", GREY
-    )
+    end = max((step.seconds for answer in answers.values() for step in answer.analysis.iterations), default=1)
+    bound = max(answer.result.lower_bound or 0 for answer in answers.values())
+    add_limit(figure, [0, end], bound, "Proven bound", GREY)
     return figure
 
 
-def replay_chart(answer: Answer) -> go.Figure | None:
-    analysis: PackingAnalysis = answer.analysis
+def replay_chart(answer: PackingAnswer) -> go.Figure | None:
+    analysis = answer.analysis
     if not analysis.fit or not analysis.replays:
         return None
     days = analysis.fit.traces.hours[-len(analysis.replays[OURS].fullest) :] / 24
     figure = canvas("The fullest node on unseen days", "Day", load_title(analysis), hovermode="x unified")
     for name, colour in ((BY_PEAK, TEAL), (BY_PERCENTILE, ORANGE), (OURS, BLUE)):
         found = analysis.replays[name]
-        block = -(-len(days) // MOST_POINTS)
+        block = math.ceil(len(days) / MOST_POINTS)
         highest = np.maximum.reduceat(found.fullest, np.arange(0, len(days), block))
         figure.add_scatter(
             x=days[::block],
@@ -102,9 +102,8 @@ def replay_chart(answer: Answer) -> go.Figure | None:
     return figure
 
 
-def fit_chart(answer: Answer, job: int) -> go.Figure:
-    fit = answer.analysis.fit
-    every = -(-len(fit.traces.hours) // MOST_POINTS)
+def fit_chart(fit: Fit, job: int) -> go.Figure:
+    every = math.ceil(len(fit.traces.hours) / MOST_POINTS)
     hours = fit.traces.hours[::every]
     figure = canvas("A trace and its fitted wave", "Day", "Load of one task", height=300)
     figure.add_scatter(

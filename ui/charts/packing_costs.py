@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import plotly.graph_objects as go
 
 from engine.core.text import clip, money, plural
-from engine.questions.answer import Answer
-from engine.questions.packing.analysis import BY_PEAK, OURS, PackingAnalysis, machine_name
+from engine.questions.packing.analysis import BY_PEAK, OURS, PackingAnswer, machine_name
 from ui.charts.common import BLUE, GREY, ORANGE, canvas, faded
 from ui.elements.markup import chart_text
 
@@ -18,18 +17,18 @@ OTHER = faded(GREY, 0.55)
 
 
 @dataclass(frozen=True)
-class Bar:
+class LabelledBar:
     label: str
     length: float
     text: str
     colour: str
 
 
-def types_chart(answer: Answer) -> go.Figure | None:
-    """None unless at least two types were packed."""
-    analysis: PackingAnalysis = answer.analysis
+def types_chart(answer: PackingAnswer) -> go.Figure | None:
+    """The monthly cost on the cheapest node types. None unless at least two were packed."""
+    analysis = answer.analysis
     bars = [
-        Bar(
+        LabelledBar(
             f"{row.nodes:,} × {clip(machine_name(row.name), 28)}",
             row.monthly_cost,
             money(row.monthly_cost, analysis.currency),
@@ -44,15 +43,18 @@ def types_chart(answer: Answer) -> go.Figure | None:
     return _bar_chart(title, bars[:MOST_TYPES]) if len(bars) > 1 else None
 
 
-def saving_chart(answer: Answer) -> go.Figure:
-    """In money where a node has a price. Today's cluster is left out if it cannot be put on the same scale."""
-    analysis: PackingAnalysis = answer.analysis
+def saving_chart(answer: PackingAnswer) -> go.Figure:
+    """The plan beside packing by peak and today's cluster: in money if a node has a price, or else in nodes.
+
+    Today's cluster is left out if it cannot be put on the same scale.
+    """
+    analysis = answer.analysis
     today, priced = analysis.today, analysis.node_cost is not None
 
-    def bar(name: str, nodes: int, cost: float | None, colour: str) -> Bar:
+    def bar(name: str, nodes: int, cost: float | None, colour: str) -> LabelledBar:
         if cost is None:
-            return Bar(name, nodes, plural(nodes, "node"), colour)
-        return Bar(f"{name}, {plural(nodes, 'node')}", cost, money(cost, analysis.currency), colour)
+            return LabelledBar(name, nodes, plural(nodes, "node"), colour)
+        return LabelledBar(f"{name}, {plural(nodes, 'node')}", cost, money(cost, analysis.currency), colour)
 
     by_peak = bar(BY_PEAK, analysis.nodes_by_peak, analysis.cost_by_peak, OTHER)
     other = analysis.by_peak_type
@@ -65,7 +67,7 @@ def saving_chart(answer: Answer) -> go.Figure:
     return _bar_chart("What the nodes cost a month" if priced else "Nodes needed", bars)
 
 
-def _bar_chart(title: str, bars: Sequence[Bar]) -> go.Figure:
+def _bar_chart(title: str, bars: Sequence[LabelledBar]) -> go.Figure:
     figure = canvas(title, height=210)
     places = list(range(len(bars)))
     figure.add_bar(

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 import plotly.graph_objects as go
 
 from engine.core.arrays import Floats
 from engine.packing.joint_choice import MeasuredPlan
-from engine.questions.answer import Answer
-from engine.questions.packing.analysis import PackingAnalysis
+from engine.questions.packing.analysis import PackingAnalysis, PackingAnswer
 from ui.charts.common import GREY, ORANGE, RED, canvas, faded
 from ui.charts.packing import HOUR_TICKS, add_limit, job_colour, load_title
 from ui.elements.markup import chart_text
@@ -20,8 +21,8 @@ HEAT = ((0, "#eef4fb"), (0.5, "#b5d6ee"), (0.8, "#62b7e8"), (1.001, "#1f55a8"), 
 RESERVED = "#c3cad4"
 
 
-def heat_chart(answer: Answer) -> go.Figure:
-    analysis: PackingAnalysis = answer.analysis
+def heat_chart(answer: PackingAnswer) -> go.Figure:
+    analysis = answer.analysis
     placement, problem = analysis.plan.placement, analysis.plan.problem
     nodes = np.unique(np.linspace(0, placement.nodes - 1, min(MOST_NODES, placement.nodes)).astype(int))
     counts = placement.counts[np.searchsorted(np.cumsum(placement.copies), nodes, side="right")]
@@ -47,14 +48,17 @@ def heat_chart(answer: Answer) -> go.Figure:
     return figure.update_yaxes(**HOUR_TICKS, autorange="reversed", showgrid=False, zeroline=False)
 
 
-def node_chart(answer: Answer, node: int) -> go.Figure:
+def node_chart(answer: PackingAnswer, node: int) -> go.Figure:
     """The load of one node, numbered from 1, stacked by job."""
-    analysis: PackingAnalysis = answer.analysis
+    analysis = answer.analysis
     plan, problem = analysis.plan, analysis.plan.problem
-    counts = plan.placement.counts[[np.searchsorted(np.cumsum(plan.placement.copies), node)]].toarray()[0]
+    pattern = np.searchsorted(np.cumsum(plan.placement.copies), node)
+    counts = plan.placement.counts[[pattern]].toarray()[0]
     if isinstance(plan, MeasuredPlan):
         shown = _busiest_readings(counts @ plan.load)
-        times, loads, margin = _fitted_hours(analysis)[shown] / 24, counts[:, None] * plan.load[:, shown], 0.0
+        times = _fitted_hours(analysis)[shown] / 24
+        loads = counts[:, None] * plan.load[:, shown]
+        margin = 0.0
         figure = canvas("One node's measured load", "Day", load_title(analysis), hovermode="x unified")
     else:
         times = np.linspace(0, 24, 97)
@@ -94,7 +98,7 @@ def _fitted_hours(analysis: PackingAnalysis) -> Floats:
 
 
 def _highest_by_hour(load: Floats, hours: Floats) -> Floats:
-    """By node and hour of the day. NaN for an hour with no reading."""
+    """Each node's highest load in each hour of the day. NaN for an hour with no reading."""
     highest, hour_of_day = np.full((len(load), 24), np.nan), ((hours + 1e-6) % 24).astype(int)
     for hour in np.unique(hour_of_day):
         highest[:, hour] = load[:, hour_of_day == hour].max(axis=1)
@@ -103,5 +107,5 @@ def _highest_by_hour(load: Floats, hours: Floats) -> Floats:
 
 def _busiest_readings(total: Floats) -> list[int]:
     """Few enough readings to draw: the highest of each stretch, so that no spike is lost."""
-    stretch = -(-len(total) // MOST_READINGS)
+    stretch = math.ceil(len(total) / MOST_READINGS)
     return [first + int(total[first : first + stretch].argmax()) for first in range(0, len(total), stretch)]

@@ -6,8 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from engine.core.text import clip, money
-from engine.questions.answer import Answer
-from engine.questions.portfolio.analysis import PortfolioAnalysis, Rung
+from engine.questions.portfolio.analysis import PortfolioAnalysis, PortfolioAnswer, Rung
 from engine.questions.portfolio.backtest import HINDSIGHT, ON_DEMAND, OURS, BacktestAnalysis
 from engine.questions.portfolio.options import KIND_NAMES
 from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, RED, TEAL, canvas, faded, label_axis, money_axis
@@ -19,8 +18,8 @@ MOST_POOLS = 15
 MOST_EXPIRY_LINES = 6
 
 
-def spend_chart(answer: Answer) -> go.Figure:
-    analysis: PortfolioAnalysis = answer.analysis
+def spend_chart(answer: PortfolioAnswer) -> go.Figure:
+    analysis = answer.analysis
     spend = analysis.spend
     figure = canvas("Hourly spend, by what pays for it", y="Cost an hour", hovermode="x unified")
     layers = [
@@ -45,9 +44,9 @@ def is_zoomed(analysis: PortfolioAnalysis) -> bool:
     return len(analysis.spend.times) > 24 * DAYS_IN_VIEW
 
 
-def ladder_chart(answer: Answer) -> go.Figure | None:
+def ladder_chart(answer: PortfolioAnswer) -> go.Figure | None:
     """The sum an hour in force in each month, with a mark wherever something ends."""
-    analysis: PortfolioAnalysis = answer.analysis
+    analysis = answer.analysis
     if not analysis.ladder:
         return None
     months = pd.period_range(analysis.first_month, periods=analysis.months, freq="M")
@@ -99,8 +98,8 @@ def _expiry_text(rungs: list[Rung], currency: str) -> str:
     return "<br>".join(lines)
 
 
-def saving_chart(answer: Answer) -> go.Figure | None:
-    analysis: PortfolioAnalysis = answer.analysis
+def saving_chart(answer: PortfolioAnswer) -> go.Figure | None:
+    analysis = answer.analysis
     curve = analysis.curve
     if not len(curve.hourly_commitments):
         return None
@@ -115,8 +114,8 @@ def saving_chart(answer: Answer) -> go.Figure | None:
     return figure.update_yaxes(tickformat=",.4~r", hoverformat=",.2f").update_layout(hovermode="x unified")
 
 
-def pools_chart(answer: Answer) -> go.Figure:
-    analysis: PortfolioAnalysis = answer.analysis
+def pools_chart(answer: PortfolioAnswer) -> go.Figure:
+    analysis = answer.analysis
     pools = analysis.pools[:MOST_POOLS]
     height = 130 + 26 * len(pools)
     figure = canvas("Pools by uncovered spend", "A month, at on-demand prices", height=height, barmode="stack")

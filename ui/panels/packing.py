@@ -10,9 +10,12 @@ import streamlit as st
 from engine.core.text import plural
 from engine.questions.answer import StudyAnswer
 from engine.questions.files import FileSlot
-from engine.questions.packing.analysis import PackingAnalysis
+from engine.questions.packing.analysis import PackingAnalysis, PackingAnswer
+from engine.questions.packing.conditions import takes_cluster, takes_node_cost
+from engine.questions.packing.options import SETTINGS, PackingOptions
 from engine.questions.packing.planner import PLANNER
 from engine.questions.packing.report import extra_cost
+from engine.questions.packing.studies import KUBERNETES
 from ui.charts.packing_costs import saving_chart, types_chart
 from ui.charts.packing_nodes import heat_chart
 from ui.elements import display
@@ -24,6 +27,9 @@ from ui.panels.solving import study_of
 from ui.state.request import Request
 from ui.state.samples import SHOP_TRACES
 from ui.state.workspace import workspace
+
+PackingRequest = Request[PackingOptions]
+PackingView = View[PackingOptions, PackingAnswer]
 
 KUBECTL = "kubectl get deployments,statefulsets,daemonsets,pods,nodes -A -o json > cluster.json"
 STEPS = """
@@ -43,13 +49,13 @@ SAMPLE_TRACES = "The cluster is yours, but the traces are still a sample. Upload
 SAMPLE_CLUSTER = "The cluster is a sample, and these traces are not of it."
 
 
-def plan_panel(view: View) -> None:
+def plan_panel(view: PackingView) -> None:
     if view.answer.analysis.trials:
         st.caption(f"{BASES[view.answer.analysis.basis]} The Replay tab has the trials.")
     display.charts([saving_chart(view.answer), types_chart(view.answer) or heat_chart(view.answer)])
 
 
-def changes_tab(view: View) -> None:
+def changes_tab(view: PackingView) -> None:
     if "cluster" not in view.request.entries:
         _ask_for_cluster(view.request)
     if "requests" in view.answer.sheets:
@@ -58,17 +64,17 @@ def changes_tab(view: View) -> None:
     view.sheet("placement")
 
 
-def _ask_for_cluster(request: Request) -> None:
-    if not _cluster_slot().in_use(request.values):
+def _ask_for_cluster(request: PackingRequest) -> None:
+    if not takes_cluster(request.options):
         return
     st.write("To see the saving on what you run today, upload this file as the cluster, in the sidebar:")
     st.code(KUBECTL, language=None)
     st.caption("Only names, requests, placement rules and node sizes are kept. The rest is dropped on upload.")
 
 
-def _kubernetes(view: View) -> None:
+def _kubernetes(view: PackingView) -> None:
     st.subheader("Carry it out on Kubernetes", anchor=False)
-    studied = study_of(view.request, view.answer, "kubernetes")
+    studied = study_of(view.request, view.answer, KUBERNETES.name)
     if not isinstance(studied, StudyAnswer):
         st.info(markdown(studied), icon=":material/info:")
         return
@@ -81,7 +87,7 @@ def _kubernetes(view: View) -> None:
     view.sheet("pools", studied)
 
 
-def on_chosen_node(view: View) -> Request:
+def on_chosen_node(view: PackingView) -> PackingRequest:
     """The page's request, with the node that it chose in place of any catalog."""
     request, problem = view.request, view.answer.analysis.plan.problem
     if "offers" not in request.entries:
@@ -96,7 +102,7 @@ def on_chosen_node(view: View) -> Request:
     )
 
 
-def next_steps(view: View) -> None:
+def next_steps(view: PackingView) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         _mend_mixed_files(view.request)
         _offer_sample_cluster(view.request)
@@ -118,23 +124,24 @@ def _offer_patterns(analysis: PackingAnalysis) -> None:
     )
 
 
-def _offer_sample_cluster(request: Request) -> None:
+def _offer_sample_cluster(request: PackingRequest) -> None:
     if "cluster" not in request.entries and _has_shop_traces(request):
         slot = _cluster_slot()
-        choose = partial(workspace().choose, slot, next(iter(workspace().file_choices(slot).entries)))
+        sample = next(iter(workspace().file_choices(slot).entries))
+        choose = partial(workspace().choose, slot, sample)
         st.button("Add the sample's cluster", icon=":material/compare_arrows:", on_click=choose)
 
 
-def ways_out(request: Request) -> None:
+def ways_out(request: PackingRequest) -> None:
     """What to do where there is no plan because the cluster is missing, or does not go with the traces."""
     for fault in mixed_files(request):
         st.info(fault, icon=":material/info:")
     _mend_mixed_files(request)
-    if "cluster" not in request.entries and request.values["source"] == "requests":
+    if "cluster" not in request.entries and request.options.source == "requests":
         _ask_for_cluster(request)
 
 
-def mixed_files(request: Request) -> list[str]:
+def mixed_files(request: PackingRequest) -> list[str]:
     """A warning where a sample's workloads would be packed together with others."""
     cluster, traces = request.entries.get("cluster"), request.entries.get("traces")
     if not cluster or not traces:
@@ -144,16 +151,16 @@ def mixed_files(request: Request) -> list[str]:
     return [] if _has_shop_traces(request) else [SAMPLE_CLUSTER]
 
 
-def page_warnings(request: Request) -> list[str]:
-    """Also warns while the cost of a node is still the one that the page opens with."""
-    cost = next(setting for setting in PLANNER.settings if setting.name == "node_cost")
-    if cost.in_force(request.values) and request.values[cost.name] == cost.initial:
+def page_warnings(request: PackingRequest) -> list[str]:
+    """Warn of mixed files, and of a node's cost that is still the one that the page opens with."""
+    cost = SETTINGS["node_cost"]
+    if takes_node_cost(request.options) and request.options.node_cost == cost.initial:
         assumed = f"Sums of money assume {cost.describe(cost.initial)} a month for a node. Enter your own cost."
         return [*mixed_files(request), assumed]
     return mixed_files(request)
 
 
-def _mend_mixed_files(request: Request) -> None:
+def _mend_mixed_files(request: PackingRequest) -> None:
     faults = mixed_files(request)
     if SAMPLE_TRACES in faults:
         st.button("Plan from my cluster's requests alone", type="primary", on_click=_setter("source", "requests"))
@@ -163,7 +170,7 @@ def _mend_mixed_files(request: Request) -> None:
         )
 
 
-def _has_shop_traces(request: Request) -> bool:
+def _has_shop_traces(request: PackingRequest) -> bool:
     traces = request.entries.get("traces")
     return traces is not None and traces.sample == SHOP_TRACES
 
@@ -173,10 +180,9 @@ def _cluster_slot() -> FileSlot:
 
 
 def _setter(name: str, value: object) -> partial[None]:
-    setting = next(setting for setting in PLANNER.settings if setting.name == name)
-    return partial(workspace().set, PLANNER, setting, value)
+    return partial(workspace().set, PLANNER, SETTINGS[name], value)
 
 
-EXTRAS = Extras(
+EXTRAS: Extras[PackingOptions, PackingAnswer] = Extras(
     folds_notes=True, more_warnings=page_warnings, beside_headline=next_steps, plan=plan_panel, beside_fault=ways_out
 )

@@ -9,8 +9,10 @@ import pandas as pd
 
 from engine.packing.plan import Plan
 from engine.packing.traces import Fit, Replay
+from engine.questions.answer import Answer
 
 if TYPE_CHECKING:
+    from engine.packing.column_generation import PricingRound
     from engine.packing.joint_choice import Trial
     from engine.questions.packing.kubernetes import ClusterFacts
 
@@ -28,7 +30,7 @@ def machine_name(offer: str) -> str:
 class TypeRow:
     """One machine type as the node. If it was not packed, `nodes` is None and `remark` says why.
 
-    `least_cost` holds for plans on the waves, and is None for a type that cannot hold the jobs.
+    No plan on daily waves costs under `least_cost` a month, which is None for a type that cannot hold the jobs.
     """
 
     name: str
@@ -45,7 +47,7 @@ class TypeRow:
 
 
 @dataclass(frozen=True)
-class Today:
+class TodaysNodes:
     """What the cluster runs: its listed nodes, or else the nodes of the plan's size that its requests would fill.
 
     `monthly_cost` is None if a node has no price. `same_node` tells whether counts of nodes can be compared.
@@ -59,7 +61,7 @@ class Today:
 
 
 @dataclass(frozen=True)
-class Patterns:
+class PatternChoice:
     """The plan with the fewest node patterns found, beside the one with the fewest nodes."""
 
     fewest: int
@@ -70,7 +72,10 @@ class Patterns:
 
 @dataclass(frozen=True, eq=False)
 class PackingAnalysis:
-    """Counts of nodes include the spare ones, but for those of `trials` and `replays`."""
+    """A plan, with all that it is compared with.
+
+    Counts of nodes include the spare ones, except in `trials` and `replays`.
+    """
 
     plan: Plan
     basis: str  # a key of BASIS_NAMES
@@ -84,9 +89,10 @@ class PackingAnalysis:
     currency: str
     in_vcpus: bool  # whether loads are in vCPUs and memory in GiB, and not in the file's own units
     types: tuple[TypeRow, ...]  # the chosen one first; empty without a catalog
-    today: Today | None
-    patterns: Patterns
+    today: TodaysNodes | None
+    patterns: PatternChoice
     facts: ClusterFacts | None
+    iterations: tuple[PricingRound, ...]  # of column generation; empty if it did not run
     by_peak_type: TypeRow | None = None  # the catalog's cheapest if every task is given its own peak
 
     @property
@@ -102,7 +108,7 @@ class PackingAnalysis:
 
     @property
     def cost_by_peak(self) -> float | None:
-        """Of packing by peak. With a catalog it may choose its own type, as the plan did."""
+        """The monthly cost of packing by peak. With a catalog it may choose its own type, as the plan did."""
         costs = (self.cost_of(self.nodes_by_peak), self.by_peak_type.monthly_cost if self.by_peak_type else None)
         return min((cost for cost in costs if cost is not None), default=None)
 
@@ -128,3 +134,6 @@ class PackingAnalysis:
         """The nodes' whole capacity for a year, as Resource selection's canonical demand table."""
         capacity = self.plan.objective * self.plan.problem.capacity
         return pd.DataFrame({"month": range(1, DEMAND_MONTHS + 1), "demand": float(capacity)})
+
+
+PackingAnswer = Answer[Plan, PackingAnalysis]

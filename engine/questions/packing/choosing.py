@@ -15,14 +15,14 @@ from engine.packing.placement import Placement
 from engine.packing.plan import Plan
 from engine.packing.problem import Problem
 from engine.packing.traces import Fit
-from engine.questions.packing.analysis import BY_PEAK, BY_PERCENTILE, Patterns
+from engine.questions.packing.analysis import BY_PEAK, BY_PERCENTILE, PatternChoice
 from engine.questions.packing.options import PackingOptions
 
 OFFER_SECONDS = 0.5  # the longest search for fewer patterns that are only offered
 
 
 @dataclass(frozen=True, eq=False)
-class Packing:
+class ComparedPacking:
     """A plan on one node, the simple packings that it is set beside, and what it rests on."""
 
     result: Result[Plan]
@@ -31,7 +31,9 @@ class Packing:
     trials: tuple[Trial, ...] = ()
 
 
-def pack_node(problem: Problem, fit: Fit | None, options: PackingOptions, budget: Budget, share: float) -> Packing:
+def pack_node(
+    problem: Problem, fit: Fit | None, options: PackingOptions, budget: Budget, share: float
+) -> ComparedPacking:
     """Pack on the problem's own node, in this share of the time left."""
     part = budget.part(share)
     budget.report("Packing by peak, to compare")
@@ -39,7 +41,7 @@ def pack_node(problem: Problem, fit: Fit | None, options: PackingOptions, budget
     if fit and options.method == "auto":
         reporting = Budget(part.part(1).seconds, lambda step: budget.report(step.message))
         chosen = pack_traces(problem, fit, options.risk / 100, rivals[BY_PEAK], reporting, options.seed)
-        return Packing(chosen.result, rivals, chosen.basis, chosen.trials)
+        return ComparedPacking(chosen.result, rivals, chosen.basis, chosen.trials)
     result = solve(
         problem,
         options.method,
@@ -50,10 +52,10 @@ def pack_node(problem: Problem, fit: Fit | None, options: PackingOptions, budget
     return _no_worse_than_peak(result, rivals, budget)
 
 
-def _no_worse_than_peak(result: Result[Plan], rivals: dict[str, Placement], budget: Budget) -> Packing:
+def _no_worse_than_peak(result: Result[Plan], rivals: dict[str, Placement], budget: Budget) -> ComparedPacking:
     if result.method == "auto" and rivals[BY_PEAK].nodes < result.plan.placement.nodes:
         result = _with_plan(result, Plan(result.plan.problem, rivals[BY_PEAK]), budget)
-    return Packing(result, rivals)
+    return ComparedPacking(result, rivals)
 
 
 def _with_plan(result: Result[Plan], plan: Plan, budget: Budget) -> Result[Plan]:
@@ -62,7 +64,10 @@ def _with_plan(result: Result[Plan], plan: Plan, budget: Budget) -> Result[Plan]
 
 
 def _rivals(problem: Problem, fit: Fit | None, budget: Budget, seed: int) -> dict[str, Placement]:
-    """They get our own packer, so that the saving comes from pairing peaks and not from a weak baseline."""
+    """The simple packings to compare with: by peak and, with traces, by 95th percentile.
+
+    They get our own packer, so that the saving comes from pairing peaks and not from a weak baseline.
+    """
     peaks = {BY_PEAK: problem.sizes.peak}
     if fit:
         peaks = {
@@ -75,15 +80,15 @@ def _rivals(problem: Problem, fit: Fit | None, budget: Budget, seed: int) -> dic
     }
 
 
-def with_rivals(result: Result[Plan], fit: Fit | None, budget: Budget, seed: int) -> Packing:
+def with_rivals(result: Result[Plan], fit: Fit | None, budget: Budget, seed: int) -> ComparedPacking:
     """A finished plan on the waves, beside the simple packings on its node."""
     rivals = _rivals(result.plan.problem, fit, budget, seed)
-    return Packing(result, rivals) if fit else _no_worse_than_peak(result, rivals, budget)
+    return ComparedPacking(result, rivals) if fit else _no_worse_than_peak(result, rivals, budget)
 
 
 def with_patterns(
-    packing: Packing, options: PackingOptions, budget: Budget, max_nodes: int | None
-) -> tuple[Packing, Patterns]:
+    packing: ComparedPacking, options: PackingOptions, budget: Budget, max_nodes: int | None
+) -> tuple[ComparedPacking, PatternChoice]:
     """Look for fewer node patterns, and adopt them if the user asked for that."""
     budget.report("Looking for fewer node patterns")
     plan, part = packing.result.plan, budget.part(0.7)
@@ -91,7 +96,9 @@ def with_patterns(
         part = Budget(min(part.seconds, OFFER_SECONDS))
     fewer = fewest_patterns(plan, part, options.seed, max_nodes)
     extra_nodes = fewer.objective - plan.objective
-    patterns = Patterns(len(fewer.placement.copies), len(plan.placement.copies), extra_nodes, options.fewest_patterns)
+    patterns = PatternChoice(
+        len(fewer.placement.copies), len(plan.placement.copies), extra_nodes, options.fewest_patterns
+    )
     if options.fewest_patterns:
         packing = replace(packing, result=_with_plan(packing.result, fewer, budget))
     return packing, patterns

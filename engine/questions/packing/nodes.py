@@ -19,7 +19,7 @@ from engine.questions.packing.catalog import memory_of
 from engine.questions.packing.kubernetes import ClusterFacts
 from engine.questions.packing.kubernetes.export import DEFAULT_PODS
 from engine.questions.packing.options import PackingOptions
-from engine.questions.packing.workloads import Workloads
+from engine.questions.packing.workloads import JobsToPack
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class NodeRules:
 def node_rules(
     options: PackingOptions, facts: ClusterFacts | None, notes: list[str], catalog: Catalog | None = None
 ) -> NodeRules:
-    """Adds a note on them if a cluster is given."""
+    """What every node loses and may hold: as the user set it, or else as in their cluster. Adds to `notes`."""
     rules = _cluster_rules(facts) if facts else NodeRules()
     if options.overhead_cpu is not None:
         rules = replace(rules, overhead_cpu=options.overhead_cpu)
@@ -53,7 +53,7 @@ def node_rules(
 
 
 def _unseen_memory(facts: ClusterFacts, catalog: Catalog, notes: list[str]) -> float:
-    """The kernel and firmware keep some memory, which is in neither a node's capacity nor its reserve."""
+    """The share of a catalog's memory that the kernel and firmware keep, so that a node never reports it."""
     listed, (_, reported) = memory_of(catalog, facts.usual_type), usual_size(facts)
     if not listed or not reported:
         notes.append(
@@ -102,10 +102,10 @@ def node_size(options: PackingOptions, facts: ClusterFacts | None) -> tuple[floa
 
 
 @dataclass
-class Problems:
+class ProblemBuilder:
     """Makes the problem of packing the workloads on a node of any size."""
 
-    workloads: Workloads
+    workloads: JobsToPack
     rules: NodeRules
     options: PackingOptions
     _sized: dict[float, tuple[tuple[Job, ...], float]] = field(default_factory=dict)  # slow to work out; sizes repeat

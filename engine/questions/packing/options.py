@@ -2,25 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from engine.core.text import SIGNS
 from engine.packing.generator import CAPACITY, CLASSES
 from engine.packing.methods import METHODS
-from engine.questions.settings import Values, setting, settings_of, shared_setting, solver_settings
+from engine.questions.packing import conditions
+from engine.questions.settings import setting, settings_of, shared_setting, solver_settings
 
 JOBS, RULES, UNITS = "Jobs and nodes", "Node rules", "Units"
 METHOD, TIME_LIMIT, SEED = solver_settings(METHODS, 10.0, 5.0)
 NO_CURRENCY = "none"
-
-
-def jobs_from(*sources: str) -> Callable[[Values], bool]:
-    return lambda values: values["source"] in sources
-
-
-def node_is(*origins: str) -> Callable[[Values], bool]:
-    return lambda values: values["node_from"] in origins
 
 
 @dataclass(frozen=True)
@@ -49,7 +41,7 @@ class PackingOptions:
         "100 synthetic jobs, drawn from the seed. The paper's nodes have a capacity of 20.",
         group=JOBS,
         choices=CLASSES,
-        applies=jobs_from("paper"),
+        only_if=conditions.uses_paper_jobs,
     )
     node_from: str = setting(
         "The node is",
@@ -71,7 +63,7 @@ class PackingOptions:
         step=4,
         unset="The cluster's",
         page_default=CAPACITY,
-        applies=node_is("size"),
+        only_if=conditions.uses_given_size,
     )
     memory: float | None = setting(
         "Node memory",
@@ -82,7 +74,7 @@ class PackingOptions:
         least=1e-9,
         step=16,
         unset="The cluster's, or no limit",
-        applies=node_is("size"),
+        only_if=conditions.uses_given_size,
     )
     node_cost: float | None = setting(
         "Cost of a node (a month)",
@@ -93,7 +85,7 @@ class PackingOptions:
         step=50,
         unset="Not given",
         page_default=500.0,
-        applies=node_is("size", "cluster"),
+        only_if=conditions.takes_node_cost,
     )
     cost_currency: str = setting(
         "Currency",
@@ -102,7 +94,7 @@ class PackingOptions:
         "The currency of that cost. It only labels the sums.",
         group=JOBS,
         choices={NO_CURRENCY: "Not stated", **{code: code for code in SIGNS}},
-        applies=node_is("size", "cluster"),
+        only_if=conditions.takes_node_cost,
     )
     families: tuple[str, ...] = setting(
         "Machine families",
@@ -111,7 +103,7 @@ class PackingOptions:
         "Only these are tried.",
         group=JOBS,
         unset="All families",
-        applies=node_is("catalog"),
+        only_if=conditions.uses_catalog,
     )
     processor: str = setting(
         "Processor",
@@ -121,7 +113,7 @@ class PackingOptions:
         group=JOBS,
         choices={"any": "x86 or Arm", "x86": "x86 only", "arm": "Arm only"},
         page_default="x86",
-        applies=node_is("catalog"),
+        only_if=conditions.uses_catalog,
     )
     allow_burstable: bool = setting(
         "Allow burstable machines",
@@ -129,7 +121,7 @@ class PackingOptions:
         False,
         "They cannot keep all their vCPUs busy at the listed price, which a packed node does.",
         group=JOBS,
-        applies=node_is("catalog"),
+        only_if=conditions.uses_catalog,
     )
     headroom: float = setting(
         "Headroom (%)",
@@ -160,7 +152,7 @@ class PackingOptions:
         least=2,
         most=3660,
         unset="5 days in 7",
-        applies=jobs_from("traces"),
+        only_if=conditions.uses_traces,
     )
     replicas: int = setting(
         "Tasks for each trace",
@@ -170,7 +162,7 @@ class PackingOptions:
         group=JOBS,
         least=1,
         most=100_000,
-        applies=jobs_from("traces"),
+        only_if=conditions.uses_traces,
     )
     max_tasks: int | None = setting(
         "Most tasks on a node",
@@ -219,7 +211,7 @@ class PackingOptions:
         group=UNITS,
         least=1e-9,
         unset="Not stated",
-        applies=jobs_from("jobs", "traces"),
+        only_if=conditions.uses_table_or_traces,
     )
     memory_per_gib: float | None = setting(
         "Memory that fills one GiB",
@@ -229,11 +221,11 @@ class PackingOptions:
         group=UNITS,
         least=1e-9,
         unset="Not stated",
-        applies=jobs_from("jobs", "traces"),
+        only_if=conditions.uses_table_or_traces,
     )
     method: str = shared_setting(METHOD)
     time_limit: float = shared_setting(TIME_LIMIT)
     seed: int = shared_setting(SEED)
 
 
-SETTINGS = settings_of(PackingOptions)
+SETTINGS = {declared.name: declared for declared in settings_of(PackingOptions)}

@@ -6,28 +6,28 @@ from engine.core.budget import Budget, Listener
 from engine.inputs.providers.catalog import Catalog
 from engine.packing.methods import load
 from engine.packing.traces import Fit, Replay, replay
-from engine.questions.answer import Answer
-from engine.questions.files import FileSlot
 from engine.questions.packing import catalog as machines
-from engine.questions.packing.analysis import BY_PEAK, OURS, PackingAnalysis
-from engine.questions.packing.choosing import Packing, pack_node, with_patterns
-from engine.questions.packing.nodes import Problems, node_rules, node_size
-from engine.questions.packing.options import NO_CURRENCY, SETTINGS, PackingOptions, jobs_from, node_is
+from engine.questions.packing.analysis import BY_PEAK, OURS, PackingAnalysis, PackingAnswer
+from engine.questions.packing.choosing import ComparedPacking, pack_node, with_patterns
+from engine.questions.packing.files import PackingFiles
+from engine.questions.packing.nodes import ProblemBuilder, node_rules, node_size
+from engine.questions.packing.options import NO_CURRENCY, PackingOptions
 from engine.questions.packing.remarks import notes_on, warnings_on
 from engine.questions.packing.report import report
-from engine.questions.packing.studies import STUDIES
-from engine.questions.packing.today import Baseline, is_usual_node
+from engine.questions.packing.studies import BOUNDS, KUBERNETES
+from engine.questions.packing.today import TodaysNodeCounter, is_usual_node
 from engine.questions.packing.type_choice import TypeChoice, choose_type
-from engine.questions.packing.workloads import Workloads, workloads_of
-from engine.questions.planner import Data, UntypedPlanner
-from engine.questions.settings import Values, typed
+from engine.questions.packing.workloads import JobsToPack, workloads_of
+from engine.questions.planner import Planner
 
 
-def _answer(data: Data, values: Values, progress: Listener | None) -> Answer:
-    options = typed(PackingOptions, values)
-    budget, catalog = Budget(options.time_limit, progress), data.get("offers")
-    workloads = workloads_of(data, options)
-    facts, warnings, notes = workloads.facts, list(workloads.warnings), list(workloads.notes)
+def _answer(files: PackingFiles, options: PackingOptions, progress: Listener | None) -> PackingAnswer:
+    budget = Budget(options.time_limit, progress)
+    catalog = files.offers
+    workloads = workloads_of(files, options)
+    facts = workloads.facts
+    warnings = list(workloads.warnings)
+    notes = list(workloads.notes)
     choice = _pack(workloads, catalog, options, budget, notes)
     types, problem = choice.rows, choice.packing.result.plan.problem
 
@@ -42,10 +42,11 @@ def _answer(data: Data, values: Values, progress: Listener | None) -> Answer:
     today = None
     if facts and options.replicas > 1 and workloads.fit:
         notes.append("With more tasks for each trace than run today, the plan is not compared with today's cluster.")
-    elif facts:
-        baseline = Baseline(data["cluster"], facts, catalog, problem, node_cost)
+    elif facts and files.cluster is not None:
+        baseline = TodaysNodeCounter(files.cluster, facts, catalog, problem, node_cost)
         today = baseline.today(budget.part(0.3), options.seed)
-        warnings, notes = warnings + baseline.warnings, notes + baseline.notes
+        warnings += baseline.warnings
+        notes += baseline.notes
 
     packing, patterns = with_patterns(choice.packing, options, budget, choice.max_nodes)
     analysis = PackingAnalysis(
@@ -64,15 +65,16 @@ def _answer(data: Data, values: Values, progress: Listener | None) -> Answer:
         today=today,
         patterns=patterns,
         facts=facts,
+        iterations=tuple(packing.result.details.get("iterations", ())),
         by_peak_type=choice.by_peak,
     )
     return report(packing.result, analysis, warnings + warnings_on(analysis), notes + notes_on(analysis))
 
 
 def _pack(
-    workloads: Workloads, catalog: Catalog | None, options: PackingOptions, budget: Budget, notes: list[str]
+    workloads: JobsToPack, catalog: Catalog | None, options: PackingOptions, budget: Budget, notes: list[str]
 ) -> TypeChoice:
-    problems = Problems(workloads, node_rules(options, workloads.facts, notes, catalog), options)
+    problems = ProblemBuilder(workloads, node_rules(options, workloads.facts, notes, catalog), options)
     share = 0.8 if options.fewest_patterns or workloads.facts else 0.95  # the rest is for patterns and today's nodes
     if catalog is None:
         problem = problems.on(*node_size(options, workloads.facts))
@@ -81,7 +83,7 @@ def _pack(
     return choose_type(types, problems, budget, share)
 
 
-def _replays(packing: Packing, fit: Fit | None) -> dict[str, Replay]:
+def _replays(packing: ComparedPacking, fit: Fit | None) -> dict[str, Replay]:
     if fit is None or not fit.unseen.size:
         return {}
     plan = packing.result.plan
@@ -89,55 +91,22 @@ def _replays(packing: Packing, fit: Fit | None) -> dict[str, Replay]:
     return {name: replay(fit, placed, room) for name, placed in {OURS: plan.placement, **packing.rivals}.items()}
 
 
-def _choices(data: Data) -> dict[str, list[str]]:
-    return {"families": machines.families(data["offers"])} if "offers" in data else {}
+def _choices(files: PackingFiles) -> dict[str, list[str]]:
+    return {} if files.offers is None else {"families": machines.families(files.offers)}
 
 
-PLANNER = UntypedPlanner(
+def _load(_: PackingOptions) -> None:
+    load("auto")  # whatever the method, auto makes the packing by peak that it is compared with
+
+
+PLANNER = Planner(
     "pack",
     "Periodic packing",
     "Which machines, how many, and what do I change?",
-    (
-        FileSlot(
-            "jobs",
-            "jobs",
-            "Jobs",
-            "job,tasks,mean,amplitude,peak_hour, with optional memory, noise and max_per_node.",
-            False,
-            jobs_from("jobs"),
-            {"source": "jobs"},
-        ),
-        FileSlot(
-            "traces",
-            "traces",
-            "CPU traces",
-            "timestamp,job,cpu; one column a job; one file a job; or Prometheus range replies.",
-            False,
-            jobs_from("traces"),
-            {"source": "traces"},
-        ),
-        FileSlot(
-            "offers",
-            "offers",
-            "Prices",
-            "A price catalog, in place of a capacity. Its on-demand machines are tried as the node.",
-            False,
-            node_is("catalog"),
-            {"node_from": "catalog"},
-        ),
-        FileSlot(
-            "cluster",
-            "cluster",
-            "Cluster",
-            "Workloads, DaemonSets and nodes, from kubectl get ... -o json.",
-            False,
-            jobs_from("traces", "requests"),
-            starts_empty=True,
-        ),
-    ),
-    SETTINGS,
+    PackingFiles,
+    PackingOptions,
     _answer,
-    lambda _: load("auto"),
+    _load,
     _choices,
-    STUDIES,
+    (BOUNDS, KUBERNETES),
 )

@@ -11,30 +11,34 @@ from engine.core.text import money, plural
 from engine.packing.bounds import volume_bound
 from engine.packing.plan import Plan
 from engine.questions.answer import Answer, Figure, Sheet, gap_figure, gap_text
-from engine.questions.packing.analysis import PackingAnalysis
+from engine.questions.packing.analysis import PackingAnalysis, PackingAnswer
 from engine.questions.packing.headline import headline_of
 from engine.questions.packing.sheets import sheets_of
 
 
-def report(result: Result[Plan], analysis: PackingAnalysis, warnings: Sequence[str], notes: Sequence[str]) -> Answer:
+def report(
+    result: Result[Plan], analysis: PackingAnalysis, warnings: Sequence[str], notes: Sequence[str]
+) -> PackingAnswer:
     sheets = sheets_of(analysis)
     return Answer(
         result,
         headline_of(analysis),
         _figures(result, analysis),
         sheets,
-        _data(analysis, sheets),
+        _json_keys(analysis, sheets),
         tuple(warnings),
         tuple(notes),
         analysis.currency,
-        analysis,
+        analysis=analysis,
     )
 
 
 def _figures(result: Result[Plan], analysis: PackingAnalysis) -> tuple[Figure, ...]:
-    """The first four lead, so what the owner pays and saves comes before the comparison with packing by peak."""
-    nodes, (nodes_saved, money_saved) = _nodes_figure(result, analysis), _peak_figures(analysis)
-    gap, patterns = _gap_figure(result, analysis), _patterns_figure(analysis)
+    """The figures in order. The first four lead the page, so what the owner pays and saves comes first."""
+    nodes = _nodes_figure(result, analysis)
+    nodes_saved, money_saved = _peak_figures(analysis)
+    gap = _gap_figure(result, analysis)
+    patterns = _patterns_figure(analysis)
     cost = [_cost_figure(analysis)] if analysis.node_cost is not None else []
     if today := _today_figures(analysis):
         return (nodes, *cost, today[0], patterns, *today[1:], gap, nodes_saved, money_saved)
@@ -50,11 +54,11 @@ def _nodes_figure(result: Result[Plan], analysis: PackingAnalysis) -> Figure:
     elif result.lower_bound is not None:
         remark = f"no plan needs under {math.ceil(result.lower_bound):,}"
     meaning = "Nodes that hold every task all day, and any spare ones."
-    return Figure("objective", "Nodes needed", nodes, f"{nodes:,}", meaning, remark, "count")
+    return Figure("objective", "Nodes needed", nodes, f"{nodes:,}", meaning, remark, unit="count")
 
 
 def _money_figure(key: str, label: str, value: float | None, currency: str, meaning: str, remark: str) -> Figure:
-    return Figure(key, label, value, "–" if value is None else money(value, currency), meaning, remark, "money")
+    return Figure(key, label, value, "–" if value is None else money(value, currency), meaning, remark, unit="money")
 
 
 def _at_node_cost(analysis: PackingAnalysis) -> str:
@@ -81,7 +85,7 @@ def _peak_figures(analysis: PackingAnalysis) -> tuple[Figure, Figure]:
         money_meaning = "Against a good packing that gives every task its own peak all day, on its own cheapest type."
         money_remark = f"packing by peak: {money(analysis.cost_by_peak, analysis.currency)}"
     return (
-        Figure("nodes_saved", nodes_label, saved, f"{saved:,}", meaning, remark, "count"),
+        Figure("nodes_saved", nodes_label, saved, f"{saved:,}", meaning, remark, unit="count"),
         _money_figure(
             "money_saved", money_label, analysis.saving_on_peak, analysis.currency, money_meaning, money_remark
         ),
@@ -94,7 +98,7 @@ def _today_figures(analysis: PackingAnalysis) -> list[Figure]:
         return []
     meaning = "The nodes that the cluster lists, or else those of this size that its requests would fill."
     remark = "as listed" if today.source == "nodes" else "by today's requests"
-    figures = [Figure("nodes_today", "Nodes today", today.nodes, f"{today.nodes:,}", meaning, remark, "count")]
+    figures = [Figure("nodes_today", "Nodes today", today.nodes, f"{today.nodes:,}", meaning, remark, unit="count")]
     if today.monthly_cost is not None and analysis.saving_on_today is not None:
         saving, remark = analysis.saving_on_today, f"today: {money(today.monthly_cost, analysis.currency)}"
         meaning = "A month of today's nodes, less the plan's, at the same prices."
@@ -111,7 +115,7 @@ def _patterns_figure(analysis: PackingAnalysis) -> Figure:
     else:
         remark = f"or {patterns.fewest:,} for {extra_cost(analysis)}"
     meaning = "Different mixes of tasks on a node. Each is a node pool to run."
-    return Figure("patterns", "Node patterns", count, f"{count:,}", meaning, remark, "count")
+    return Figure("patterns", "Node patterns", count, f"{count:,}", meaning, remark, unit="count")
 
 
 def extra_cost(analysis: PackingAnalysis) -> str:
@@ -127,7 +131,7 @@ def _gap_figure(result: Result[Plan], analysis: PackingAnalysis) -> Figure:
     if analysis.basis == "waves":
         return gap_figure(result)
     meaning = "Only a plan on daily waves has a proven bound."
-    return Figure("gap", "Proven gap", None, gap_text(None), meaning, "packed on measured load", "share")
+    return Figure("gap", "Proven gap", None, gap_text(None), meaning, "packed on measured load", unit="share")
 
 
 def _requests(sheet: Sheet) -> list[dict[Hashable, object]]:
@@ -135,7 +139,7 @@ def _requests(sheet: Sheet) -> list[dict[Hashable, object]]:
     return sheet.rows.set_axis(keys, axis="columns").to_dict("records")
 
 
-def _data(analysis: PackingAnalysis, sheets: Mapping[str, Sheet]) -> dict[str, object]:
+def _json_keys(analysis: PackingAnalysis, sheets: Mapping[str, Sheet]) -> dict[str, object]:
     plan, problem, patterns = analysis.plan, analysis.plan.problem, analysis.patterns
     replays = [
         {

@@ -117,4 +117,5 @@ def _requests(plan: Plan, facts: ClusterFacts) -> Sheet:
     ]
     rows = pd.DataFrame(changes, columns=columns).round(3)
     freed = rows["Replicas"] * (rows["CPU today (cores)"] - rows["CPU to request (cores)"])
-    return Sheet("Requests of one pod", rows.loc[freed.sort_values(ascending=False).index].reset_index(drop=True))
+    order = freed.sort_values(ascending=False).index
+    return Sheet("Requests of one pod", rows.loc[order].reset_index(drop=True))

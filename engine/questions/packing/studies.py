@@ -8,17 +8,20 @@ import pandas as pd
 from engine.core.budget import Listener
 from engine.core.text import plural
 from engine.packing.bounds import cone_relaxation, volume
-from engine.questions.answer import Answer, Sheet, StudyAnswer
-from engine.questions.packing.analysis import PackingAnalysis
+from engine.questions.answer import Sheet, StudyAnswer
+from engine.questions.packing.analysis import PackingAnswer
+from engine.questions.packing.files import PackingFiles
 from engine.questions.packing.kubernetes import RISKS, manifests
 from engine.questions.packing.kubernetes.export import SPARE_POOL
+from engine.questions.packing.options import PackingOptions
 from engine.questions.packing.workloads import unit_warnings
-from engine.questions.planner import Data, Study
-from engine.questions.settings import Values
+from engine.questions.planner import Study
 
 
-def _bounds(answer: Answer, _data: Data, _values: Values, _progress: Listener | None) -> StudyAnswer:
-    analysis: PackingAnalysis = answer.analysis
+def _bounds(
+    answer: PackingAnswer, _files: PackingFiles, _options: PackingOptions, _progress: Listener | None
+) -> StudyAnswer[None]:
+    analysis = answer.analysis
     problem = analysis.plan.problem
     spare = problem.spare_nodes
     bounds = {
@@ -31,15 +34,17 @@ def _bounds(answer: Answer, _data: Data, _values: Values, _progress: Listener | 
     headline = "If tasks could be split, the total load alone would set the number of nodes."
     if analysis.basis != "waves":
         headline += " These bounds are for daily waves. This plan is on measured load, so it may go below them."
-    return StudyAnswer(headline, Sheet("Bounds", rows.dropna()))
+    return StudyAnswer(headline, Sheet("Bounds", rows.dropna()), analysis=None)
 
 
-def _kubernetes(answer: Answer, data: Data, _values: Values, _progress: Listener | None) -> StudyAnswer:
-    """The study's analysis is the YAML."""
-    analysis: PackingAnalysis = answer.analysis
+def _kubernetes(
+    answer: PackingAnswer, files: PackingFiles, _options: PackingOptions, _progress: Listener | None
+) -> StudyAnswer[str]:
+    """List the node pools, with the YAML that carries out the plan as the study's analysis."""
+    analysis = answer.analysis
     plan, doubts = analysis.plan, []
-    if not analysis.in_vcpus and "traces" in data:
-        doubts = list(unit_warnings(data["traces"]))
+    if not analysis.in_vcpus and files.traces is not None:
+        doubts = list(unit_warnings(files.traces))
     elif not analysis.in_vcpus:
         doubts = ["The jobs' load is taken to be in cores, and their memory in GiB."]
     text = manifests(plan, analysis.machine, analysis.facts)
@@ -55,7 +60,7 @@ def _kubernetes(answer: Answer, data: Data, _values: Values, _progress: Listener
     return StudyAnswer(headline, Sheet("Node pools", rows), notes=(*doubts, *RISKS), analysis=text)
 
 
-STUDIES = (
-    Study("bounds", "the volume bound and the cone relaxation", _bounds),
-    Study("kubernetes", "write the node pools, affinity and requests as Kubernetes YAML", _kubernetes, saves=True),
+BOUNDS = Study("bounds", "the volume bound and the cone relaxation", _bounds)
+KUBERNETES = Study(
+    "kubernetes", "write the node pools, affinity and requests as Kubernetes YAML", _kubernetes, saves=True
 )

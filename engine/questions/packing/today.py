@@ -12,7 +12,7 @@ from engine.inputs.providers.kubectl.cluster import CONTROL_PLANE, ON_EVERY_NODE
 from engine.packing.jobs import Job
 from engine.packing.methods import solve
 from engine.packing.problem import Problem, SmallNodeError
-from engine.questions.packing.analysis import Today
+from engine.questions.packing.analysis import TodaysNodes
 from engine.questions.packing.catalog import price_of
 from engine.questions.packing.kubernetes import ClusterFacts
 from engine.questions.packing.nodes import usual_size
@@ -29,8 +29,11 @@ def is_usual_node(problem: Problem, facts: ClusterFacts) -> bool:
 
 
 @dataclass
-class Baseline:
-    """Collects notes and warnings as `today` is asked for. `problem` and `node_cost` are the plan's."""
+class TodaysNodeCounter:
+    """Counts and prices the nodes that a cluster runs today, and collects notes and warnings on the way.
+
+    `problem` and `node_cost` are those of the plan that today's nodes are compared with.
+    """
 
     cluster: Cluster
     facts: ClusterFacts
@@ -40,14 +43,14 @@ class Baseline:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def today(self, budget: Budget, seed: int) -> Today | None:
+    def today(self, budget: Budget, seed: int) -> TodaysNodes | None:
         if self.facts.nodes_today:
             return self._listed(self.facts.nodes_today)
         if self.facts.traces is not None and self.facts.requests:
             return self._by_requests(budget, seed)
         return None
 
-    def _listed(self, nodes: int) -> Today:
+    def _listed(self, nodes: int) -> TodaysNodes:
         shapes = {(node.instance_type, node.allocatable.cpu) for node in self.cluster.nodes if node.worker}
         same_node = len(shapes) == 1 and is_usual_node(self.problem, self.facts)
         cost = None
@@ -65,7 +68,7 @@ class Baseline:
                 "Today's nodes may include room for a failed node or for growth. The plan has none, so add a spare "
                 "node to compare like with like (--spare-nodes)."
             )
-        return Today("nodes", nodes, cost, same_node, self._left_out())
+        return TodaysNodes("nodes", nodes, cost, same_node, self._left_out())
 
     def _left_out(self) -> int:
         packed = set(self.facts.workloads.values())
@@ -89,7 +92,7 @@ class Baseline:
         self.notes.append("Today's nodes are priced on demand, from the same catalog.")
         return sum(prices[name] * count for name, count in counts.items())
 
-    def _by_requests(self, budget: Budget, seed: int) -> Today | None:
+    def _by_requests(self, budget: Budget, seed: int) -> TodaysNodes | None:
         try:
             requested = replace(self.problem, jobs=[self._as_requested(job) for job in self.problem.jobs], safety=0)
         except SmallNodeError:
@@ -97,10 +100,10 @@ class Baseline:
             return None
         nodes = solve(requested, time_limit=budget.seconds, seed=seed).plan.objective
         self.notes.append("With no nodes listed, today's requests are packed on the plan's node to stand for today.")
-        return Today("requests", nodes, None if self.node_cost is None else nodes * self.node_cost, True)
+        return TodaysNodes("requests", nodes, None if self.node_cost is None else nodes * self.node_cost, True)
 
     def _as_requested(self, job: Job) -> Job:
-        """A job that matches no workload counts as measured."""
+        """The job, flat at today's requests. One that matches no workload stays as it was measured."""
         requests = self.facts.requests.get(job.name)
         if requests is None:
             return job

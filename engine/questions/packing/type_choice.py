@@ -13,8 +13,8 @@ from engine.core.text import clip
 from engine.packing.node_types import NodeType, TypeResult, compare_node_types
 from engine.packing.problem import Problem, SmallNodeError
 from engine.questions.packing.analysis import TypeRow
-from engine.questions.packing.choosing import Packing, pack_node, with_rivals
-from engine.questions.packing.nodes import Problems
+from engine.questions.packing.choosing import ComparedPacking, pack_node, with_rivals
+from engine.questions.packing.nodes import ProblemBuilder
 
 SHORTLIST = 3  # the best types on the waves that are packed again on the traces
 SHORTLIST_COST = 2  # times the best cost on the waves: a type whose bound is above this is not worth the time
@@ -22,9 +22,14 @@ SHORTLIST_COST = 2  # times the best cost on the waves: a type whose bound is ab
 
 @dataclass(frozen=True, eq=False)
 class TypeChoice:
-    """`rows` has the chosen type first. `by_peak` is the cheapest type if every task is given its own peak."""
+    """The packing on the chosen machine type, and how the other types did.
 
-    packing: Packing
+    Attributes:
+        rows: Every type tried, the chosen one first. Empty without a catalog.
+        by_peak: The cheapest type if every task is given its own peak.
+    """
+
+    packing: ComparedPacking
     rows: tuple[TypeRow, ...] = ()
     by_peak: TypeRow | None = None
     max_nodes: int | None = None  # of the chosen type
@@ -37,10 +42,12 @@ class TypeChoice:
         return (replace(self.rows[0], nodes=nodes, remark=remark), *self.rows[1:])
 
 
-def choose_type(types: Sequence[NodeType], problems: Problems, budget: Budget, share: float) -> TypeChoice:
+def choose_type(types: Sequence[NodeType], problems: ProblemBuilder, budget: Budget, share: float) -> TypeChoice:
     """The cheapest packing on any of the types, in this share of the time left."""
-    fit, options, part = problems.workloads.fit, problems.options, budget.part(share)
-    on_traces, front = fit is not None and options.method == "auto", _unmatched(types)
+    fit, options = problems.workloads.fit, problems.options
+    part = budget.part(share)
+    on_traces = fit is not None and options.method == "auto"
+    front = _undominated(types)
 
     def problem_for(node: NodeType) -> Problem:
         return problems.on(node.capacity, node.memory)
@@ -74,9 +81,10 @@ def choose_type(types: Sequence[NodeType], problems: Problems, budget: Budget, s
 
 
 def _shortlist(ranked: Sequence[TypeResult], front: Sequence[NodeType], by_peak: TypeResult) -> list[NodeType]:
-    """The best few on the waves, and the best by peak, so that the plan is not dearer than that simple packing.
+    """The types worth packing again on the traces: the best few on the waves, and the best by peak.
 
-    A type that only its bound ruled out may be among them, as the bound is for waves alone.
+    The last keeps the plan from costing more than packing by peak. A type that only its bound ruled out may be among
+    them, as the bound is for waves alone.
     """
     best, worthy = ranked[0], set(front)
     others = [each for each in ranked[1:] if each.node_type in worthy]
@@ -89,16 +97,16 @@ def _shortlist(ranked: Sequence[TypeResult], front: Sequence[NodeType], by_peak:
     return chosen
 
 
-def _unmatched(types: Sequence[NodeType]) -> list[NodeType]:
-    """Without those that another type matches."""
+def _undominated(types: Sequence[NodeType]) -> list[NodeType]:
+    """The types, without those for which another is as large, as easy to get and no dearer."""
     front: list[NodeType] = []
     for node in sorted(types, key=lambda node: (node.monthly_cost, -node.capacity, -(node.memory or np.inf))):
-        if not any(_matches(other, node) for other in front):
+        if not any(_dominates(other, node) for other in front):
             front.append(node)
     return front
 
 
-def _matches(node: NodeType, other: NodeType) -> bool:
+def _dominates(node: NodeType, other: NodeType) -> bool:
     """Whether `node` is at least as large as `other`, as easy to get and no dearer."""
     return (
         node.capacity >= other.capacity
@@ -108,8 +116,8 @@ def _matches(node: NodeType, other: NodeType) -> bool:
     )
 
 
-def _nothing_fits(ranked: Sequence[TypeResult], problems: Problems) -> InputError | NoPlanError:
-    """A task too big for every type is bad input. With room for each task, it is the limits that leave no plan."""
+def _nothing_fits(ranked: Sequence[TypeResult], problems: ProblemBuilder) -> InputError | NoPlanError:
+    """The error for when no type gives a plan: bad input if a task is too big for all, or else too few machines."""
     largest = max(ranked, key=lambda each: (each.node_type.capacity, each.node_type.memory or 0))
     node = largest.node_type
     fault = f"No machine type can hold the jobs. The largest is {clip(node.name)}: {largest.why_not}"
@@ -120,7 +128,7 @@ def _nothing_fits(ranked: Sequence[TypeResult], problems: Problems) -> InputErro
     return NoPlanError(f"{fault} Raise max_units in the catalog, or allow more machines.")
 
 
-def _row(tried: TypeResult, packing: Packing | None, on_traces: bool) -> TypeRow:
+def _row(tried: TypeResult, packing: ComparedPacking | None, on_traces: bool) -> TypeRow:
     node, result = tried.node_type, packing.result if packing else tried.result
     remark = tried.why_not
     if on_traces and result:
@@ -130,8 +138,8 @@ def _row(tried: TypeResult, packing: Packing | None, on_traces: bool) -> TypeRow
     return TypeRow(node.name, node.capacity, node.memory, node.monthly_cost, nodes, least_cost, remark)
 
 
-def _bounded_over_types(packing: Packing, node: NodeType, rows: Sequence[TypeRow]) -> Packing:
-    """With a bound that holds for the cost on every type, so that "optimal" also means the cheapest type."""
+def _bounded_over_types(packing: ComparedPacking, node: NodeType, rows: Sequence[TypeRow]) -> ComparedPacking:
+    """The packing, with its bound lowered to hold on every type, so that "optimal" also means the cheapest type."""
     result = packing.result
     if result.lower_bound is None or not node.monthly_cost:
         return packing

@@ -13,9 +13,9 @@ from engine.inputs.providers.kubectl.cluster import Cluster
 from engine.packing.generator import paper_jobs
 from engine.packing.jobs import Job
 from engine.packing.traces import Fit, Traces, fit_waves
+from engine.questions.packing.files import PackingFiles
 from engine.questions.packing.kubernetes import ClusterFacts, jobs_from_requests, with_cluster
 from engine.questions.packing.options import PackingOptions
-from engine.questions.planner import Data
 
 MOST_USUAL_CORES = 32  # a typical task that peaks above this is more likely in MHz or percent
 STATE_THE_UNIT = (
@@ -25,8 +25,13 @@ STATE_THE_UNIT = (
 
 
 @dataclass(frozen=True, eq=False)
-class Workloads:
-    """`fit` is there if the jobs come from traces, and `facts` if a cluster's files were given."""
+class JobsToPack:
+    """The jobs, and what is known of where they came from.
+
+    Attributes:
+        fit: The waves fitted to the traces. None unless the jobs come from traces.
+        facts: What the cluster's files add. None unless they were given.
+    """
 
     jobs: tuple[Job, ...]
     fit: Fit | None = None
@@ -35,19 +40,20 @@ class Workloads:
     notes: tuple[str, ...] = ()
 
 
-def workloads_of(data: Data, options: PackingOptions) -> Workloads:
-    cluster: Cluster | None = data.get("cluster")
-    if "jobs" in data and "traces" in data:
+def workloads_of(files: PackingFiles, options: PackingOptions) -> JobsToPack:
+    cluster = files.cluster
+    if files.jobs is not None and files.traces is not None:
         raise _unclear()
-    if "traces" in data:
-        return _from_traces(data["traces"], cluster, options, needs_vcpus="offers" in data or cluster is not None)
-    if "jobs" in data:
+    if files.traces is not None:
+        needs_vcpus = files.offers is not None or cluster is not None
+        return _from_traces(files.traces, cluster, options, needs_vcpus=needs_vcpus)
+    if files.jobs is not None:
         if cluster is not None:
             fault = "A table of jobs cannot be matched to a cluster's workloads."
             raise InputError(fault, "Give --cluster with --traces, or alone to pack its requests.")
-        taken = "offers" in data and options.load_per_vcpu is None
+        taken = files.offers is not None and options.load_per_vcpu is None
         notes = ("The jobs' load is taken to be in vCPUs (--load-per-vcpu).",) if taken else ()
-        return Workloads(tuple(_job_in_vcpus(job, options) for job in data["jobs"]), notes=notes)
+        return JobsToPack(tuple(_job_in_vcpus(job, options) for job in files.jobs), notes=notes)
     if cluster is not None:
         return _from_requests(cluster)
     if options.source == "requests":
@@ -55,7 +61,7 @@ def workloads_of(data: Data, options: PackingOptions) -> Workloads:
     if options.source != "paper":
         raise _unclear()
     jobs = paper_jobs(np.random.default_rng(options.seed), options.paper_class)
-    return Workloads(tuple(jobs), notes=("These jobs are synthetic.",))
+    return JobsToPack(tuple(jobs), notes=("These jobs are synthetic.",))
 
 
 def _unclear() -> InputError:
@@ -68,16 +74,16 @@ def _job_in_vcpus(job: Job, options: PackingOptions) -> Job:
     return replace(job, mean=mean, amplitude=amplitude, noise=noise, memory=job.memory / per_gib)
 
 
-def _from_requests(cluster: Cluster) -> Workloads:
+def _from_requests(cluster: Cluster) -> JobsToPack:
     facts = jobs_from_requests(cluster)
     if not facts.untraced:
         remedy = "Add the workloads, as from kubectl get deployments,statefulsets,daemonsets -A -o json, or traces."
         raise InputError("The cluster's files hold no workload with requests.", remedy)
     note = "With no traces, every pod is packed at its requests. Traces would show how far those can be lowered."
-    return Workloads(_with_caps(facts.untraced, facts), None, facts, facts.warnings, (*facts.notes, note))
+    return JobsToPack(_with_caps(facts.untraced, facts), None, facts, facts.warnings, (*facts.notes, note))
 
 
-def _from_traces(traces: Traces, cluster: Cluster | None, options: PackingOptions, *, needs_vcpus: bool) -> Workloads:
+def _from_traces(traces: Traces, cluster: Cluster | None, options: PackingOptions, *, needs_vcpus: bool) -> JobsToPack:
     warnings = unit_warnings(traces) if needs_vcpus and options.load_per_vcpu is None else ()
     if options.load_per_vcpu:
         traces = replace(traces, load=traces.load / options.load_per_vcpu)
@@ -85,13 +91,14 @@ def _from_traces(traces: Traces, cluster: Cluster | None, options: PackingOption
         traces = replace(traces, memory=traces.memory / options.memory_per_gib)
     if cluster is None:
         fit = fit_waves(traces, options.fit_days, options.replicas)
-        return Workloads(fit.jobs, fit, None, warnings)
+        return JobsToPack(fit.jobs, fit, None, warnings)
     facts = with_cluster(traces, cluster)
-    fit = fit_waves(_with_flat_rows(facts.traces or traces, facts.untraced), options.fit_days, options.replicas)
+    all_traces = _with_flat_rows(facts.traces or traces, facts.untraced)
+    fit = fit_waves(all_traces, options.fit_days, options.replicas)
     traced = fit.jobs[: len(fit.jobs) - len(facts.untraced)]
     flat = [replace(job, tasks=job.tasks * options.replicas) for job in facts.untraced]  # free of the fit's rounding
     fit = replace(fit, jobs=_with_caps((*traced, *flat), facts))
-    return Workloads(fit.jobs, fit, facts, (*warnings, *facts.warnings), facts.notes)
+    return JobsToPack(fit.jobs, fit, facts, (*warnings, *facts.warnings), facts.notes)
 
 
 def unit_warnings(traces: Traces) -> tuple[str, ...]:
@@ -111,7 +118,7 @@ def unit_warnings(traces: Traces) -> tuple[str, ...]:
 
 
 def _with_flat_rows(traces: Traces, jobs: Sequence[Job]) -> Traces:
-    """With a level trace for each of these jobs, so that trials and replays count them too."""
+    """The traces, with a level one added for each of these jobs, so that trials and replays count them too."""
     if not jobs:
         return traces
     level = np.ones(len(traces.hours))

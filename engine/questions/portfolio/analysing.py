@@ -1,4 +1,4 @@
-"""Works out the data of the four charts."""
+"""Works out the data behind the page's orders and charts."""
 
 from __future__ import annotations
 
@@ -6,8 +6,17 @@ import numpy as np
 
 from engine.portfolio import Plan
 from engine.portfolio.appraisal import Appraisal
-from engine.questions.portfolio.analysis import HourlySpend, PoolSpend, PortfolioAnalysis, Rung, RungStatus, SavingCurve
+from engine.questions.portfolio.analysis import (
+    HourlySpend,
+    PoolSpend,
+    PortfolioAnalysis,
+    PurchaseOrder,
+    Rung,
+    RungStatus,
+    SavingCurve,
+)
 from engine.questions.portfolio.options import KIND_NAMES
+from engine.questions.portfolio.sheets import order_form
 from engine.questions.portfolio.situation import Situation
 
 MANY_POOLS = 200  # from here on each point of the curve takes a noticeable time
@@ -23,11 +32,23 @@ def analyse(situation: Situation, plan: Plan, appraisal: Appraisal, gone_by: str
         any_rate_assumed=bool(situation.assumed[in_play].any()),
         gone_by=gone_by,
         tariff=situation.priced.tariff,
+        orders=_orders(situation, plan),
         spend=_hourly_spend(situation, appraisal),
         ladder=_ladder(situation, plan),
         curve=_saving_curve(situation, appraisal),
         pools=_pool_spends(situation, appraisal),
     )
+
+
+def _orders(situation: Situation, plan: Plan) -> tuple[PurchaseOrder, ...]:
+    tariff = situation.problem.tariff
+    orders = []
+    for purchase in plan.purchases:
+        if purchase.month == 1:
+            place = tariff.place[purchase.commitment]
+            form = order_form(tariff.ordered[place], purchase.hourly_commitment, situation.currency)
+            orders.append(PurchaseOrder(purchase.commitment, bool(situation.assumed[place]), form))
+    return tuple(orders)
 
 
 def _hourly_spend(situation: Situation, appraisal: Appraisal) -> HourlySpend:
@@ -89,9 +110,8 @@ def _nearest_miss(situation: Situation, appraisal: Appraisal) -> tuple[str, Appr
     place = int(np.where(situation.for_sale, appraisal.step_savings / problem.steps, -np.inf).argmax())
     left = appraisal.before.left.mean(axis=1)
     bought = np.zeros(len(problem.steps))
-    bought[place] = max(
-        sum(tier.rates @ left[tier.pools] for tier in problem.biller.tiers[place]), problem.steps[place]
-    )
+    full_cover = sum(tier.rates @ left[tier.pools] for tier in problem.biller.tiers[place])
+    bought[place] = max(full_cover, problem.steps[place])
     return problem.tariff.ordered[place].name, situation.appraise(bought)
 
 

@@ -1,4 +1,4 @@
-"""What the Portfolio page's charts draw on. Sums of money are after any negotiated discount, unless marked."""
+"""What the Portfolio page draws on. Sums of money are after any negotiated discount, unless marked."""
 
 from __future__ import annotations
 
@@ -8,9 +8,38 @@ from typing import Literal
 import pandas as pd
 
 from engine.core.arrays import Floats
-from engine.portfolio import Tariff
+from engine.core.result import require
+from engine.portfolio import Purchase, Tariff
+from engine.questions.answer import Answer
 
 RungStatus = Literal["Held", "Buy now", "Expected later", "Buy later"]
+
+
+@dataclass(frozen=True)
+class PlannedPurchases:
+    """A plan's purchases and cost without its forecast, which is too large to keep with every answer."""
+
+    purchases: tuple[Purchase, ...]
+    objective: float
+
+    def check(self) -> None:
+        """Check what can be checked without the forecast. The whole plan was checked when it was solved."""
+        require(all(purchase.hourly_commitment >= 0 for purchase in self.purchases), "a purchase is negative")
+
+
+@dataclass(frozen=True)
+class PurchaseOrder:
+    """One of this month's purchases, as it is entered at the provider.
+
+    Attributes:
+        commitment: Its name among the rates.
+        assumed: Whether any of its rates is assumed.
+        form: What to enter in the provider's purchase form, by the form's labels.
+    """
+
+    commitment: str
+    assumed: bool
+    form: dict[str, str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +112,7 @@ class PoolSpend:
 
 @dataclass(frozen=True, eq=False)
 class PortfolioAnalysis:
-    """The four charts' data.
+    """The data behind the page's orders and its four charts.
 
     Attributes:
         first_month: The plan's month 1.
@@ -93,6 +122,7 @@ class PortfolioAnalysis:
         any_rate_assumed: Whether any rate on offer is assumed, so that the study "rate_sensitivity" has a point.
         gone_by: The answer's warning that the first month is in the past, or empty.
         tariff: The rates used, before the user's limits on what may be bought.
+        orders: This month's purchases.
         spend: Hourly spend by what pays for it.
         ladder: What is held, then the purchases in order of month.
         curve: Saving against the size of the commitment.
@@ -106,7 +136,11 @@ class PortfolioAnalysis:
     any_rate_assumed: bool
     gone_by: str
     tariff: Tariff
+    orders: tuple[PurchaseOrder, ...]
     spend: HourlySpend
     ladder: tuple[Rung, ...]
     curve: SavingCurve
     pools: tuple[PoolSpend, ...]
+
+
+PortfolioAnswer = Answer[PlannedPurchases, PortfolioAnalysis]

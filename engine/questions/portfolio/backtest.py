@@ -11,28 +11,35 @@ from engine.core.result import relative_gap
 from engine.core.text import percent, plural
 from engine.portfolio import Plan
 from engine.portfolio.backtest import StrategyBacktest, backtest, idle_cost, monthly_bills, still_owed
-from engine.questions.answer import Answer, Sheet, StudyAnswer, gap_text
-from engine.questions.planner import Data, Study
+from engine.questions.answer import Sheet, StudyAnswer, gap_text
+from engine.questions.planner import Study
+from engine.questions.portfolio.analysis import PortfolioAnswer
+from engine.questions.portfolio.files import PortfolioFiles
 from engine.questions.portfolio.options import KIND_NAMES, PortfolioOptions
 from engine.questions.portfolio.situation import prepare
-from engine.questions.settings import Values, typed
 
 ON_DEMAND, OURS, HINDSIGHT = "All on demand", "Cloudplan", "Hindsight"
-A_TIE = 0.0005  # of the on-demand bill
-TELLING_MONTHS = 12
+A_TIE = 0.0005  # savings closer than this share of the on-demand bill count as equal
+TELLING_MONTHS = 12  # a shorter backtest gets a caution
 
 
 @dataclass(frozen=True, eq=False)
 class BacktestAnalysis:
-    """`bills` is by month and strategy. `behind` says that a simple rule did better, or is empty."""
+    """What the page shows of a backtest.
+
+    Attributes:
+        bills: Each month's bill, with a row for each month and a column for each strategy.
+        behind: A sentence saying that a simple rule beat our advice, or empty if none did.
+    """
 
     bills: pd.DataFrame
     behind: str
 
 
-def _study(_: Answer, data: Data, values: Values, progress: Listener | None) -> StudyAnswer:
-    options = typed(PortfolioOptions, values)
-    situation = prepare(data, options)
+def _study(
+    _: PortfolioAnswer, files: PortfolioFiles, options: PortfolioOptions, progress: Listener | None
+) -> StudyAnswer[BacktestAnalysis]:
+    situation = prepare(files, options)
     problem = situation.problem
     run = backtest(
         situation.priced.usage,

@@ -19,7 +19,7 @@ from engine.questions.portfolio.wording import fall_text
 
 ENOUGH_DAYS = 85  # about three months, allowing for short ones
 LONG_GAP_DAYS = 7
-SPIKE = 1.5
+SPIKE = 1.5  # the last month's spend, over that of the busiest month before it
 LEAST_DISCOUNT_SHOWN = 0.005
 HURRIED = "The time limit ended the search, so the purchase may be well off. Raise it (--time-limit) before you buy."
 

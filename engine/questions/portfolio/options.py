@@ -5,18 +5,26 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from engine.portfolio.future import LONGEST_HORIZON
-from engine.questions.settings import Values, setting, settings_of, shared_setting, solver_settings
+from engine.questions.settings import setting, settings_of, shared_setting, solver_settings
 
 METHODS = {"auto": "Auto", "look-back": "Look-back rule", "none": "Buy nothing"}
 KIND_NAMES = {"reservation": "Reservation", "family-plan": "Family plan", "compute-plan": "Compute plan"}
 PAYMENT_NAMES = {"no-upfront": "No upfront", "partial-upfront": "Partial upfront", "all-upfront": "All upfront"}
-BUYING, OUTLOOK, MONEY, OWN = "What you may buy", "Usage to come", "Money", "Price my own purchase"
+BUYING, TO_COME, MONEY, OWN = "What you may buy", "Usage to come", "Money", "Price my own purchase"
 POOL_HELP = "A pool's name, a group such as 'All pools', or a pattern such as m5.*"
 METHOD, TIME_LIMIT, SEED = solver_settings(METHODS, 10.0, 4.0)
 
 
-def _for_history(values: Values) -> bool:
-    return bool(values["usage_is"] == "history")
+def _is_history(options: PortfolioOptions) -> bool:
+    return options.from_history
+
+
+def _is_future(options: PortfolioOptions) -> bool:
+    return not options.from_history
+
+
+def _has_discount(options: PortfolioOptions) -> bool:
+    return options.discount > 0
 
 
 @dataclass(frozen=True)
@@ -91,7 +99,7 @@ class PortfolioOptions:
         "choice",
         "history",
         "For a history, the plan starts in the month after it. For the future, it covers the file's own months.",
-        group=OUTLOOK,
+        group=TO_COME,
         choices={"history": "History: plan the months after it", "future": "The future: plan its own months"},
     )
     horizon: int = setting(
@@ -99,48 +107,48 @@ class PortfolioOptions:
         "whole",
         36,
         "The months for which costs are shown. This month's purchase is judged over its whole term regardless.",
-        group=OUTLOOK,
+        group=TO_COME,
         least=1,
         most=LONGEST_HORIZON,
-        applies=_for_history,
+        only_if=_is_history,
     )
     pro_rata: bool = setting(
         "Charge long terms pro rata",
         "switch",
         False,
         "Count only the part of a term inside the file's months. Choose this if usage goes on afterwards.",
-        group=OUTLOOK,
-        applies=lambda values: not _for_history(values),
+        group=TO_COME,
+        only_if=_is_future,
     )
     sure_months: int = setting(
         "Workloads are sure to stay (months)",
         "whole",
         0,
         "The forecast allows that any workload may shrink or end. For this many months it will not.",
-        group=OUTLOOK,
+        group=TO_COME,
         most=LONGEST_HORIZON,
         step=6,
-        applies=_for_history,
+        only_if=_is_history,
     )
     sure_pool: tuple[SurePool, ...] = setting(
         "Pools that are sure to stay",
         "rows",
         [],
         "The same for chosen pools, in place of the figure for all.",
-        group=OUTLOOK,
+        group=TO_COME,
         row_type=SurePool,
         unset="None",
-        applies=_for_history,
+        only_if=_is_history,
     )
     risk_aversion: float = setting(
         "Risk aversion",
         "number",
         0.0,
         "From 0 to 1: the weight given to the worst 5% of the forecast's scenarios. At 0 only the mean cost counts.",
-        group=OUTLOOK,
+        group=TO_COME,
         most=1,
         step=0.1,
-        applies=_for_history,
+        only_if=_is_history,
     )
     what_if: tuple[WhatIf, ...] = setting(
         "What-ifs",
@@ -177,7 +185,7 @@ class PortfolioOptions:
         "A discount on on-demand charges alone makes commitments worth less.",
         group=MONEY,
         choices={"all": "All charges", "on-demand": "On-demand charges only"},
-        applies=lambda values: values["discount"] > 0,
+        only_if=_has_discount,
     )
     my_purchase: tuple[OwnPurchase, ...] = setting(
         "My own purchase",

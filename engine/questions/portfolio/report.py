@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import asdict, replace
-from typing import Any
 
 import pandas as pd
 
@@ -14,13 +13,14 @@ from engine.portfolio.appraisal import Appraisal
 from engine.questions.answer import Answer, Figure, gap_figure
 from engine.questions.portfolio import cautions
 from engine.questions.portfolio.analysing import analyse
-from engine.questions.portfolio.sheets import all_sheets, order_form
+from engine.questions.portfolio.analysis import PlannedPurchases, PortfolioAnswer
+from engine.questions.portfolio.sheets import all_sheets
 from engine.questions.portfolio.situation import Situation
 from engine.questions.portfolio.wording import fall_text, headline, hourly_text
 
 
-def report(situation: Situation, result: Result[Plan], nothing: Plan, this_month: pd.Period) -> Answer:
-    """`nothing` is the plan that buys nothing more. The answer keeps the purchases, and not the bulky problem."""
+def report(situation: Situation, result: Result[Plan], nothing: Plan, this_month: pd.Period) -> PortfolioAnswer:
+    """Put a result into words. `nothing` is the plan that buys nothing more, which savings are measured against."""
     plan = result.plan
     appraisal = situation.appraise(plan.bought[:, 0])
     analysis = analyse(situation, plan, appraisal, cautions.gone_by(situation, this_month))
@@ -32,7 +32,7 @@ def report(situation: Situation, result: Result[Plan], nothing: Plan, this_month
         warnings = (cautions.HURRIED, *warnings)
     data = {
         "purchases": [asdict(purchase) for purchase in plan.purchases],
-        "orders": _orders(situation, plan),
+        "orders": [asdict(order) for order in analysis.orders],
         "start": str(situation.first_month),
         "on_demand_cost": nothing.objective,
         "measured_on": situation.measured_on,
@@ -49,13 +49,23 @@ def report(situation: Situation, result: Result[Plan], nothing: Plan, this_month
         tuple(filter(None, warnings)),
         (*situation.priced.notes, *cautions.notes_about(situation, plan)),
         situation.currency,
-        analysis,
-        _scope(situation),
+        analysis=analysis,
+        scope=_scope(situation),
     )
 
 
-def _without_problem(result: Result[Any]) -> Result[Any]:
-    return replace(result, plan=result.plan.purchases)
+def _without_problem(result: Result[Plan]) -> Result[PlannedPurchases]:
+    return Result(
+        result.method,
+        PlannedPurchases(tuple(result.plan.purchases), result.objective),
+        result.objective,
+        result.lower_bound,
+        result.seconds,
+        result.solver,
+        result.timed_out,
+        result.notes,
+        result.details,
+    )
 
 
 def _marked_assumed(figure: Figure) -> Figure:
@@ -90,7 +100,7 @@ def _purchase_figures(situation: Situation, appraisal: Appraisal) -> tuple[Figur
             f"How far every pool can fall, in every hour and for good, before this month's purchase costs more than "
             f"it saves. {basis} What you hold counts as it is in the first month.",
             fall_remark,
-            "share",
+            unit="share",
         ),
         _money(
             "total_committed",
@@ -161,21 +171,11 @@ def _forecast_gap_remark(result: Result[Plan]) -> str:
 
 
 def _money(key: str, label: str, value: float, currency: str, meaning: str, remark: str = "") -> Figure:
-    return Figure(key, label, value, money(value, currency), meaning, remark, "money")
+    return Figure(key, label, value, money(value, currency), meaning, remark, unit="money")
 
 
 def _share(key: str, label: str, value: float | None, meaning: str) -> Figure:
     return Figure(key, label, value, "–" if value is None else percent(value), meaning, unit="share")
-
-
-def _orders(situation: Situation, plan: Plan) -> list[dict[str, object]]:
-    tariff, orders = situation.problem.tariff, []
-    for purchase in plan.purchases:
-        if purchase.month == 1:
-            place = tariff.place[purchase.commitment]
-            form = order_form(tariff.ordered[place], purchase.hourly_commitment, situation.currency)
-            orders.append({"commitment": purchase.commitment, "assumed": bool(situation.assumed[place]), "form": form})
-    return orders
 
 
 def _unmatched(situation: Situation) -> list[dict[str, object]]:
@@ -187,6 +187,7 @@ def _unmatched(situation: Situation) -> list[dict[str, object]]:
 
 
 def _scope(situation: Situation) -> str:
+    """What the total cost covers, so that totals on different terms are not compared."""
     problem = situation.problem
     parts = [plural(problem.months, "month")]
     if problem.pro_rata:

@@ -22,7 +22,7 @@ HOURLY = "Sum an hour"
 def all_sheets(
     situation: Situation, plan: Plan, nothing: Plan, appraisal: Appraisal, analysis: PortfolioAnalysis
 ) -> dict[str, Sheet]:
-    """`nothing` is the plan that buys nothing more."""
+    """The answer's tables, by name. `nothing` is the plan that buys nothing more."""
     return {
         "purchases": _purchases(situation, appraisal),
         "later": _later(situation, analysis),
@@ -115,7 +115,7 @@ def _held(analysis: PortfolioAnalysis) -> Sheet:
 
 
 def _months(situation: Situation, plan: Plan, nothing: Plan, assumed: bool) -> Sheet:
-    """Cash as it is paid, so neither spread nor discounted."""
+    """The cash paid in each month. Upfront sums are not spread, and nothing is a present value."""
     problem = situation.problem
     hours = HOURS_PER_MONTH * (1 - problem.on_demand_discount)
     sums = {

@@ -18,8 +18,8 @@ from engine.inputs.providers.bill import Bill
 from engine.portfolio import Change, Commitment, Plan, Problem, Tariff, forecast, known_usage, solve
 from engine.portfolio.appraisal import Appraisal, measured_usage
 from engine.portfolio.changes import pools_after
-from engine.questions.planner import Data
 from engine.questions.portfolio import what_ifs
+from engine.questions.portfolio.files import PortfolioFiles
 from engine.questions.portfolio.options import SETTINGS, PortfolioOptions
 from engine.questions.portfolio.pricing import PricedBill, moved_pool, price_bill
 
@@ -28,7 +28,7 @@ LEAST_DAYS = 14
 
 @dataclass(frozen=True, eq=False)
 class Situation:
-    """A bill, priced and projected under the user's settings."""
+    """A bill, priced and projected under the user's settings: all that a plan is solved and judged on."""
 
     options: PortfolioOptions
     bill: Bill
@@ -50,6 +50,7 @@ class Situation:
 
     @cached_property
     def amounts(self) -> Floats:
+        """The usage that this month's purchase is measured on, by pool and reading."""
         return measured_usage(self.problem, self.changes)
 
     @property
@@ -75,7 +76,7 @@ class Situation:
 
     @cached_property
     def stepped_pools(self) -> list[str]:
-        """The pools whose latest weeks stand for all of the last 30 days."""
+        """The pools whose usage changed level lately, and so is counted at its new level for all the last 30 days."""
         usage = self.problem.usage
         if usage.recent is None or usage.as_billed is None:
             return []
@@ -112,20 +113,18 @@ def first_month_of(bill: Bill, options: PortfolioOptions) -> pd.Period:
     return bill.usage.next_month if options.from_history else bill.usage.first_month
 
 
-def prepare(data: Data, options: PortfolioOptions, assumed_shift: float = 0.0) -> Situation:
+def prepare(files: PortfolioFiles, options: PortfolioOptions, assumed_shift: float = 0.0) -> Situation:
     """Price the bill and project its usage. `assumed_shift` is added to every assumed discount.
 
     Raises:
         InputError: The history is too short, or a setting does not fit the bill.
     """
-    bill: Bill = data["usage"]
+    bill = files.bill
     if options.from_history:
         _require_two_weeks(bill)
     first_month = first_month_of(bill, options)
     moves = what_ifs.planned_moves(bill, options.what_if)
-    priced = price_bill(
-        bill, data.get("rates"), data.get("held"), first_month, assumed_shift=assumed_shift, moves=moves
-    )
+    priced = price_bill(bill, files.rates, files.held, first_month, assumed_shift=assumed_shift, moves=moves)
     finder = what_ifs.PoolFinder(bill, moves, _twins(bill, moves, priced))
     changes = what_ifs.planned_changes(options.what_if, finder, priced.usage.pools, first_month)
     tariff = _restricted(priced.tariff, options)
@@ -161,7 +160,7 @@ def _require_two_weeks(bill: Bill) -> None:
 
 
 def _twins(bill: Bill, moves: dict[str, str], priced: PricedBill) -> dict[str, str]:
-    """By priced pool that moves, the pool that takes over: one named outright, or its twin in the family named."""
+    """For each priced pool that moves, the pool that takes over: the one named, or its like in the family named."""
     prices, twins = priced.tariff.list_prices, {}
     for pool in (pool for pool in priced.usage.pools if pool in moves):
         twins[pool] = moves[pool] if moves[pool] in prices else moved_pool(bill, pool, moves[pool])

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,16 +12,17 @@ from engine.core.arrays import Floats
 from engine.core.budget import Budget, Listener
 from engine.core.text import clip, money, plural
 from engine.portfolio import Plan, Purchase
-from engine.questions.answer import Answer, Sheet, StudyAnswer
-from engine.questions.planner import Data, Study
+from engine.questions.answer import Sheet, StudyAnswer
+from engine.questions.planner import Study
+from engine.questions.portfolio.analysis import PortfolioAnswer
+from engine.questions.portfolio.files import PortfolioFiles
 from engine.questions.portfolio.options import SETTINGS, OwnPurchase, PortfolioOptions
 from engine.questions.portfolio.situation import Situation, prepare
 from engine.questions.portfolio.what_ifs import month_number, suggestion
 from engine.questions.portfolio.wording import count_of, hourly_text, purchase_text
-from engine.questions.settings import Values, typed
 
 OWN = SETTINGS["my_purchase"]
-SHIFT = 0.05
+SHIFT = 0.05  # five points of discount
 HOURLY, SAVING, FALL = "Sum an hour", "Saving a month", "Usage can fall by"
 
 
@@ -47,15 +49,18 @@ def own_purchase(situation: Situation, row: OwnPurchase, place: int) -> Purchase
     return Purchase(commitment.name, month, hourly)
 
 
-def _compare(answer: Answer, data: Data, values: Values, progress: Listener | None) -> StudyAnswer:
-    options = typed(PortfolioOptions, values)
-    situation = prepare(data, options)
-    problem, plans = situation.problem, {}
+def _compare(
+    answer: PortfolioAnswer, files: PortfolioFiles, options: PortfolioOptions, progress: Listener | None
+) -> StudyAnswer[None]:
+    situation = prepare(files, options)
+    problem = situation.problem
+    plans = {}
     if options.my_purchase:
         rows = enumerate(options.my_purchase, 1)
         plans["Yours"] = Plan.of(problem, [own_purchase(situation, row, place) for place, row in rows])
-    plans["Ours"] = _firm_part(situation, answer.result.plan)
-    plans["Look-back rule"] = _firm_part(situation, situation.solve("look-back", options.time_limit).plan.purchases)
+    plans["Ours"] = _firm_part(situation, answer.result.plan.purchases)
+    by_rule = situation.solve("look-back", options.time_limit).plan
+    plans["Look-back rule"] = _firm_part(situation, by_rule.purchases)
     nothing = Plan.of(problem)
     table = pd.DataFrame(_billed(situation, name, plan, nothing) for name, plan in plans.items())
     formats = dict.fromkeys(table.select_dtypes("number").columns, "money") | {HOURLY: "price", FALL: "share"}
@@ -69,11 +74,12 @@ def _compare(answer: Answer, data: Data, values: Values, progress: Listener | No
         summary,
         Sheet("Purchases compared", table, formats, detail="Purchase"),
         notes=_comparison_notes(situation, plans),
+        analysis=None,
     )
 
 
-def _firm_part(situation: Situation, purchases: list[Purchase]) -> Plan:
-    """What would be ordered: on a forecast, later purchases are only expected."""
+def _firm_part(situation: Situation, purchases: Sequence[Purchase]) -> Plan:
+    """The plan of those purchases that would be ordered. On a forecast that is only the first month's."""
     if situation.options.from_history:
         purchases = [purchase for purchase in purchases if purchase.month == 1]
     return Plan.of(situation.problem, purchases)
@@ -121,46 +127,64 @@ def _comparison_notes(situation: Situation, plans: dict[str, Plan]) -> tuple[str
     return tuple(notes)
 
 
-def _rate_sensitivity(answer: Answer, data: Data, values: Values, progress: Listener | None) -> StudyAnswer:
-    title, options = "If the assumed discounts are off", typed(PortfolioOptions, values)
+@dataclass(frozen=True)
+class ShiftedPurchase:
+    """This month's best purchase with the assumed discounts shifted, as a row of the study's table."""
+
+    label: str
+    hourly_commitment: float
+    monthly_saving: float
+    break_even_fall: float
+    saving_as_advised: float  # of the purchase that the answer advises, at these discounts
+    purchase: str
+
+
+def _rate_sensitivity(
+    answer: PortfolioAnswer, files: PortfolioFiles, options: PortfolioOptions, progress: Listener | None
+) -> StudyAnswer[None]:
+    title = "If the assumed discounts are off"
     if not answer.analysis.any_rate_assumed:
-        return StudyAnswer("No rate in this plan is assumed.", Sheet(title, pd.DataFrame(), empty="Nothing to vary."))
-    budget, rows = Budget(2 * options.time_limit, progress), []
-    ours = [purchase for purchase in answer.result.plan if purchase.month == 1]
-    stated = prepare(data, options)
+        sheet = Sheet(title, pd.DataFrame(), empty="Nothing to vary.")
+        return StudyAnswer("No rate in this plan is assumed.", sheet, analysis=None)
+    budget = Budget(2 * options.time_limit, progress)
+    ours = [purchase for purchase in answer.result.plan.purchases if purchase.month == 1]
+    stated = prepare(files, options)
+    rows = []
     for label, shift in (("Five points smaller", -SHIFT), ("As assumed", 0.0), ("Five points larger", SHIFT)):
         budget.report(f"Assumed discounts: {label.lower()}")
-        situation = prepare(data, options, shift) if shift else stated
+        situation = prepare(files, options, shift) if shift else stated
         kept = situation.appraise(_same_order(ours, stated, situation))
         best = kept
         if shift:
-            best = situation.appraise(situation.solve(options.method, options.time_limit).plan.bought[:, 0])
-        rows.append(
-            (
-                label,
-                float(best.bought.sum()),
-                best.monthly_saving,
-                np.nan if best.break_even_fall is None else best.break_even_fall,
-                kept.monthly_saving,
-                purchase_text(situation, best.bought),
-            )
-        )
+            plan = situation.solve(options.method, options.time_limit).plan
+            best = situation.appraise(plan.bought[:, 0])
+        hourly = float(best.bought.sum())
+        fall = np.nan if best.break_even_fall is None else best.break_even_fall
+        purchase = purchase_text(situation, best.bought)
+        rows.append(ShiftedPurchase(label, hourly, best.monthly_saving, fall, kept.monthly_saving, purchase))
     formats = {HOURLY: "price", SAVING: "money", FALL: "share", "Saving if you buy as advised": "money"}
-    table = pd.DataFrame(rows, columns=["Assumed discounts", *formats, "Purchase"])
-    smaller, stated_sum, larger = (hourly_text(row[1], stated.currency) for row in rows)
+    table = pd.DataFrame(map(astuple, rows), columns=["Assumed discounts", *formats, "Purchase"])
+    summary = _sensitivity_summary(rows, stated.currency, buys_now=bool(ours))
+    return StudyAnswer(summary, Sheet(title, table, formats, detail="Purchase"), analysis=None)
+
+
+def _sensitivity_summary(rows: Sequence[ShiftedPurchase], currency: str, *, buys_now: bool) -> str:
+    smaller, stated, larger = rows
+    smaller_sum, stated_sum, larger_sum = (hourly_text(row.hourly_commitment, currency) for row in rows)
     summary = (
-        f"If the assumed discounts are five points smaller, this month's purchase goes from {stated_sum} to {smaller} "
-        f"an hour; if five points larger, to {larger}."
+        f"If the assumed discounts are five points smaller, this month's purchase goes from {stated_sum} to "
+        f"{smaller_sum} an hour; if five points larger, to {larger_sum}."
     )
-    if rows[0][1] > rows[1][1]:
+    if smaller.hourly_commitment > stated.hourly_commitment:
         summary += " At a smaller discount, the same machines draw more from a commitment."
-    if ours:
-        low, high = (money(row[4], stated.currency) for row in (rows[0], rows[2]))
+    if buys_now:
+        low = money(smaller.saving_as_advised, currency)
+        high = money(larger.saving_as_advised, currency)
         summary += f" Bought as advised, it then saves {low} or {high} a month."
-    return StudyAnswer(summary, Sheet(title, table, formats, detail="Purchase"))
+    return summary
 
 
-def _same_order(purchases: list[Purchase], stated: Situation, shifted: Situation) -> Floats:
+def _same_order(purchases: Sequence[Purchase], stated: Situation, shifted: Situation) -> Floats:
     """The same order at other rates: a plan keeps its sum an hour, and a reservation its count."""
     before, after, kept = stated.problem.tariff, shifted.problem.tariff, []
     for purchase in purchases:
@@ -172,7 +196,9 @@ def _same_order(purchases: list[Purchase], stated: Situation, shifted: Situation
     return Plan.of(shifted.problem, kept).bought[:, 0]
 
 
-COMPARE = Study("compare", "Bill your own purchase beside ours and the look-back rule's.", _compare, "my_purchase")
+COMPARE = Study(
+    "compare", "Bill your own purchase beside ours and the look-back rule's.", _compare, implied_by="my_purchase"
+)
 RATE_SENSITIVITY = Study(
     "rate_sensitivity", "Plan again with the assumed discounts five points smaller and larger.", _rate_sensitivity
 )

@@ -1,4 +1,4 @@
-"""The user's rows about chosen pools, as the changes and assurances that a forecast takes."""
+"""Turns the user's what-ifs and sure pools into the arguments of a forecast."""
 
 from __future__ import annotations
 
@@ -46,7 +46,12 @@ def suggestion(name: str, known: Sequence[str]) -> str:
 
 @dataclass(frozen=True)
 class PoolFinder:
-    """Finds the pools that a row means. By pool that moves, `moves` gives its new family and `twins` its new pool."""
+    """Finds the pools that a row's name, group or pattern stands for.
+
+    Attributes:
+        moves: For each pool that moves, its new family.
+        twins: For each pool that moves, the pool that takes over.
+    """
 
     bill: Bill
     moves: dict[str, str] = field(default_factory=dict)
@@ -69,7 +74,7 @@ class PoolFinder:
 
 
 def _fits(pattern: str, name: str) -> bool:
-    """Only * is special, as names may hold brackets and question marks."""
+    """Whether the name matches the pattern. Only * is special, as names may hold brackets and question marks."""
     return "*" in pattern and fnmatchcase(name, re.sub(r"([?[])", r"[\1]", pattern))
 
 
@@ -88,7 +93,7 @@ def planned_moves(bill: Bill, rows: Sequence[WhatIf]) -> dict[str, str]:
 
 
 def _movers(bill: Bill, row: WhatIf, place: int) -> list[str]:
-    """The pools that a row moves. Of several, those that have no twin in the family stay, as Fargate does."""
+    """The pools that a row moves. If it names several, those with no like machine in the family (Fargate) stay."""
     twins = {pool: moved_pool(bill, pool, row.to) for pool in PoolFinder(bill).find(row.pool, WHAT_IF, place)}
     in_family = {pool: twin for pool, twin in twins.items() if twin != row.to.strip()}
     movers = [pool for pool, twin in (in_family or twins).items() if twin != pool]
@@ -126,10 +131,13 @@ def planned_changes(
 ) -> tuple[Change, ...]:
     """The rows as changes to priced pools. Within a month, a pool grows or shrinks before it moves."""
     known = {*priced, *finder.twins.values()}
-    dated = [(month_number(row.month, first_month, WHAT_IF, place), place, row) for place, row in enumerate(rows, 1)]
-    changes: list[Change] = []
-    for month, place, row in sorted(dated, key=lambda each: (each[0], each[2].change == "move")):
+    dated = []
+    for place, row in enumerate(rows, 1):
+        month = month_number(row.month, first_month, WHAT_IF, place)
         moving = row.change == "move"
+        dated.append((month, moving, place, row))
+    changes: list[Change] = []
+    for month, moving, place, row in sorted(dated):
         named = _movers(finder.bill, row, place) if moving else finder.find(row.pool, WHAT_IF, place)
         pools = [pool for pool in named if pool in known]
         if not pools:

@@ -25,7 +25,7 @@ def hourly_text(amount: float, currency: str) -> str:
 
 
 def fall_text(fall: float) -> str:
-    """Rounded down, so that the claim stays true."""
+    """How far usage can fall, as a percentage. It is rounded down, so that the claim stays true."""
     decimals = 0 if fall >= 0.1 else 1
     scale = 10 ** (decimals + 2)
     return percent(math.floor(fall * scale + 1e-9) / scale, decimals)
@@ -126,16 +126,16 @@ def _why_none_pays(situation: Situation, appraisal: Appraisal, savings: Floats) 
         )
     if options.method == "look-back":
         return "The look-back rule finds nothing to top up."
-    outlook = ["the forecast" if options.from_history else "the later months"]
+    reasons = ["the forecast" if options.from_history else "the later months"]
     if any(change.month > 1 for change in situation.changes):
-        outlook.append("your what-ifs")
+        reasons.append("your what-ifs")
     if any(held.starts_in for held in problem.held):
-        outlook.append("the commitments you have queued")
+        reasons.append("the commitments you have queued")
     reason = (
-        f"A purchase would save money on {situation.measured_on}, but given {listing(outlook)}, too little usage "
+        f"A purchase would save money on {situation.measured_on}, but given {listing(reasons)}, too little usage "
         "stays uncovered for long enough to make it worth buying now."
     )
-    if outlook == ["the forecast"] and options.sure_months < shortest:
+    if reasons == ["the forecast"] and options.sure_months < shortest:
         reason += " If you know that it will last, say how long it is sure to stay."
     return reason
 

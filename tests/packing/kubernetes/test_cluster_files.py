@@ -63,7 +63,8 @@ def test_pods_add_injected_containers_to_their_owner_and_no_replicas():
 )
 def test_placement_rules(spec, one_per_node, rules):
     workload = cluster(controller(**spec)).workloads[0]
-    assert (workload.one_per_node, workload.rules) == (one_per_node, rules)
+    assert workload.one_per_node == one_per_node
+    assert workload.rules == rules
 
 
 def test_anti_affinity_to_a_shared_label_is_not_taken_as_honoured():

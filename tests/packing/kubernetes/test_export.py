@@ -133,4 +133,6 @@ def test_a_pool_states_what_is_allocatable_and_not_the_whole_machine():
     facts = jobs_from_requests(cluster(controller(), controller("logs", kind="DaemonSet"), node("a")))
     plan = solve(Problem(facts.untraced, 4, 16, overhead_cpu=1.08, overhead_memory=2), "best-fit").plan
     pool = next(yaml.safe_load_all(manifests(plan, "m5.xlarge", facts)))["data"]
-    assert (pool["allocatableCpu"], pool["overheadCpu"], pool["allocatableMemory"]) == ("3920m", "1000m", "15360Mi")
+    assert pool["allocatableCpu"] == "3920m"
+    assert pool["overheadCpu"] == "1000m"
+    assert pool["allocatableMemory"] == "15360Mi"

@@ -37,7 +37,9 @@ def test_a_trace_finds_its_workload_or_stays_as_it_is(trace, job):
 def test_pods_become_one_job_at_their_mean_load_and_highest_memory():
     pods = flat_traces({"shop/db-0": 1, "shop/db-1": 2}, memory=[3, 5])
     traces = with_cluster(pods, cluster(controller("db", 3, "StatefulSet"))).traces
-    assert (traces.tasks[0], traces.load[0, 0], traces.memory[0, 0]) == (3, 1.5, 5)
+    assert traces.tasks[0] == 3
+    assert traces.load[0, 0] == 1.5
+    assert traces.memory[0, 0] == 5
 
 
 def test_requests_stand_in_for_memory_that_was_not_measured():
@@ -48,7 +50,9 @@ def test_daemon_sets_are_overhead_at_the_larger_of_request_and_use():
     daemons = [controller(name, kind="DaemonSet") for name in ("logs", "proxy")]
     traces = flat_traces({"web": 1, "shop/logs-x2v4z": 1.5, "shop/proxy-x2v4z": 0.1})
     facts = with_cluster(traces, cluster(controller(), *daemons))
-    assert (facts.traces.names, facts.overhead_cpu, facts.daemon_pods) == (("shop/web",), 2.5, 2)
+    assert facts.traces.names == ("shop/web",)
+    assert facts.overhead_cpu == 2.5
+    assert facts.daemon_pods == 2
 
 
 def test_traces_of_another_cluster_are_refused_and_not_added_to_its_requests():
@@ -59,7 +63,9 @@ def test_traces_of_another_cluster_are_refused_and_not_added_to_its_requests():
 def test_the_usual_node_is_the_commonest_worker():
     masters = [node(f"m{n}", "2", "t3.large", ["node-role.kubernetes.io/control-plane"]) for n in range(3)]
     facts = jobs_from_requests(cluster(node("a"), node("b"), node("c", "1", "t3.small"), *masters))
-    assert (facts.capacity, facts.max_pods, facts.node_types_today) == (3.92, 58, {"m5.xlarge": 2, "t3.small": 1})
+    assert facts.capacity == 3.92
+    assert facts.max_pods == 58
+    assert facts.node_types_today == {"m5.xlarge": 2, "t3.small": 1}
 
 
 def test_anti_affinity_allows_one_replica_a_node():

@@ -61,12 +61,15 @@ def test_a_table_keeps_its_order_and_gains_nothing_assumed():
 )
 def test_a_faulty_row_is_named(row, column):
     error = reading_of(HEADER + LISTED + row).error
-    assert (error.file, error.row, error.column) == ("rates1.csv", 3, column)
+    assert error.file == "rates1.csv"
+    assert error.row == 3
+    assert error.column == column
 
 
 def test_a_commitment_cannot_have_two_terms():
     error = reading_of(HEADER + "p,compute-plan,12,0.001,a,0.7\np,compute-plan,36,0.001,b,0.5").error
-    assert (error.row, error.column) == (3, "term_months")
+    assert error.row == 3
+    assert error.column == "term_months"
 
 
 def test_two_tables_join_a_commitments_pools():
@@ -88,7 +91,8 @@ def test_savings_plans_rates_join_on_usage_type_and_operation(write):
     windows = ("BoxUsage:m5.large", "RunInstances:0002", "ComputeSavingsPlans", 1, "No Upfront", 0.09)
     tokyo = ("APN1-BoxUsage:m5.large", "RunInstances", "ComputeSavingsPlans", 1, "No Upfront", 0.08)
     plan = by_name(priced_of(bill_of({LARGE: 1}), write(PLAN_ROW, windows, tokyo)))[COMPUTE_1Y]
-    assert (plan.rates, plan.assumed) == ({LARGE.name: 0.071}, frozenset())
+    assert plan.rates == {LARGE.name: 0.071}
+    assert plan.assumed == frozenset()
 
 
 def test_fargate_joins_on_usage_type_alone():
@@ -102,7 +106,8 @@ def test_a_partial_upfront_reservation_adds_its_two_rows():
     offer = ("m5.large", "1yr", "Partial Upfront", "standard")
     rates = price_list_csv((*offer, "Hrs", 0.03), (*offer, "Quantity", 175.2))
     reservation = priced_of(bill_of({LARGE: 1}), rates).tariff.ordered[0]
-    assert (reservation.step, reservation.upfront_share) == pytest.approx((0.05, 0.4))
+    assert reservation.step == pytest.approx(0.05)
+    assert reservation.upfront_share == pytest.approx(0.4)
 
 
 def test_half_of_a_reserved_offer_is_not_sold():

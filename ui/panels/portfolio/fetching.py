@@ -12,17 +12,17 @@ from engine.inputs.reading import files_name
 from engine.tasks import FETCH_SECONDS, fetch_bill_rates
 from ui.elements.markup import markdown
 from ui.panels.portfolio.tables import slot_named
+from ui.panels.portfolio.view import PortfolioRequest
 from ui.panels.waiting import Errand, remembered
 from ui.state.memo import Memo
-from ui.state.request import Request
 from ui.state.workspace import Entry, workspace
 from ui.workers.pool import UnfinishedError
 
 ASKED, NEWS = "fetch asked", "fetch news"
 
 
-def fetch_button(request: Request, place: str) -> None:
-    """`place` tells apart the page's buttons. The progress shows by the one that was pressed."""
+def fetch_button(request: PortfolioRequest, place: str) -> None:
+    """Draw a button that fetches the rates, with its progress. `place` tells the page's two buttons apart."""
     bill = request.entries["usage"]
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Fetch current rates", f"fetch:{place}", icon=":material/cloud_download:"):

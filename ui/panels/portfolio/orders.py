@@ -12,16 +12,16 @@ from engine.questions.portfolio.analysis import Rung
 from engine.questions.portfolio.wording import hourly_text
 from ui.elements import display
 from ui.elements.markup import markdown
-from ui.page import View
+from ui.panels.portfolio.view import PortfolioView
 
 MOST_CARDS = 6
 
 
-def orders_panel(view: View) -> None:
-    """The largest purchases get a card each. Where that is not all, the table follows."""
+def orders_panel(view: PortfolioView) -> None:
+    """Show a card for each of the largest purchases, and the whole table if there are more."""
     sheet, currency = view.answer.sheets["purchases"], view.answer.currency
     display.sheet_heading(sheet, "portfolio_purchases.csv")
-    forms = {order["commitment"]: order["form"] for order in view.answer.data["orders"]}
+    forms = {order.commitment: order.form for order in view.answer.analysis.orders}
     largest = [row for _, row in sheet.rows.head(MOST_CARDS).iterrows()]
     with st.container(horizontal=True, key="orders"):
         for row in largest:

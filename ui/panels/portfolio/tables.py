@@ -10,22 +10,21 @@ import streamlit as st
 from engine.core.exports import csv_text
 from engine.inputs.tables.source import Source
 from engine.questions.files import FileSlot
-from ui.page import View
 from ui.panels.editor import MOST_ROWS, edit_panel, table_editor
+from ui.panels.portfolio.view import PortfolioRequest, PortfolioView
 from ui.state.drafts import EDITED, is_unapplied, numbers_as_text
-from ui.state.request import Request
 from ui.state.workspace import Entry, workspace
 
 LEADING_RATE_COLUMNS = ["commitment", "pool", "rate", "assumed"]
 HELD_COLUMNS = ["commitment", "hourly_commitment", "months_left", "starts_in"]
 
 
-def slot_named(request: Request, name: str) -> FileSlot:
+def slot_named(request: PortfolioRequest, name: str) -> FileSlot:
     return next(slot for slot in request.planner.slots if slot.name == name)
 
 
-def rates_editor(view: View) -> None:
-    """Starts from every rate in use, wherever it came from."""
+def rates_editor(view: PortfolioView) -> None:
+    """Show every rate in use, wherever it came from, as a table to edit."""
     sheet = view.answer.sheets["rates"]
     if len(sheet.rows) > MOST_ROWS:
         view.sheet("rates")
@@ -37,13 +36,15 @@ def rates_editor(view: View) -> None:
         "Double-click one to enter your own: it then no longer counts as assumed."
     )
     slot, rows = slot_named(view.request, "rates"), numbers_as_text(sheet.rows)
-    rows = rows[list(dict.fromkeys([*rows.filter(LEADING_RATE_COLUMNS), *rows]))]
+    leading = [name for name in LEADING_RATE_COLUMNS if name in rows]
+    others = [name for name in rows if name not in leading]
+    rows = rows[leading + others]
     entry = _unsaved_entry(view.request, slot, rows)
     table_editor(slot, entry, lambda: rows, amend=partial(unmark_entered_rates, rows))
 
 
 def unmark_entered_rates(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
-    """A rate that the user has typed is theirs, and no assumption of ours."""
+    """The edited table, with the mark "assumed" cleared from each rate that the user typed."""
     if "assumed" not in after:
         return after
     names = ["commitment", "pool", "rate"]
@@ -51,7 +52,7 @@ def unmark_entered_rates(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFr
     return after.assign(assumed=after["assumed"].where(untouched, ""))
 
 
-def held_editor(view: View) -> None:
+def held_editor(view: PortfolioView) -> None:
     request, slot = view.request, slot_named(view.request, "held")
     if slot.name in request.entries:
         edit_panel(slot)
@@ -66,14 +67,14 @@ def held_editor(view: View) -> None:
     table_editor(slot, _unsaved_entry(request, slot, rows), lambda: rows, pickers)
 
 
-def edited_tables(request: Request) -> None:
+def edited_tables(request: PortfolioRequest) -> None:
     """The tables typed on this page, to be mended when they leave no plan."""
     for name, entry in request.entries.items():
         if entry.label.startswith(EDITED):
             edit_panel(slot_named(request, name))
 
 
-def unapplied_tables(request: Request) -> list[str]:
+def unapplied_tables(request: PortfolioRequest) -> list[str]:
     """The labels of the slots whose tables have edits that the plan leaves out."""
     found = []
     for slot in request.planner.slots:
@@ -83,7 +84,7 @@ def unapplied_tables(request: Request) -> list[str]:
     return found
 
 
-def _unsaved_entry(request: Request, slot: FileSlot, rows: pd.DataFrame) -> Entry:
+def _unsaved_entry(request: PortfolioRequest, slot: FileSlot, rows: pd.DataFrame) -> Entry:
     """An entry for these rows, which joins the files to choose from only once an edit is applied."""
     label, unsaved = _unsaved_label(request, slot), workspace().unsaved
     sources = (Source(f"edited {slot.kind}", csv_text(rows).encode()),)
@@ -92,5 +93,5 @@ def _unsaved_entry(request: Request, slot: FileSlot, rows: pd.DataFrame) -> Entr
     return unsaved[label]
 
 
-def _unsaved_label(request: Request, slot: FileSlot) -> str:
+def _unsaved_label(request: PortfolioRequest, slot: FileSlot) -> str:
     return f"{EDITED}{slot.label.lower()} for {request.entries['usage'].label.partition(': ')[2]}"

@@ -17,7 +17,7 @@ LONGEST_NAME = 63
 
 
 @dataclass(frozen=True)
-class Change:
+class WorkloadChange:
     """A job's workload with its new requests. It is `guessed` if no cluster file names it."""
 
     job: str
@@ -27,7 +27,7 @@ class Change:
     guessed: bool
 
 
-def changes_by_job(plan: Plan, workloads: Mapping[str, ClusterWorkload]) -> dict[str, Change]:
+def changes_by_job(plan: Plan, workloads: Mapping[str, ClusterWorkload]) -> dict[str, WorkloadChange]:
     budgets = pod_budgets(plan, workloads)
     jobs = [job for job in plan.problem.jobs if job.tasks]
     uses = Counter(valid_name(job.name) for job in jobs)
@@ -40,7 +40,9 @@ def changes_by_job(plan: Plan, workloads: Mapping[str, ClusterWorkload]) -> dict
         if not 0 < len(slot) <= LONGEST_NAME or uses[slot] > 1:
             slot = unique_name(job.name)
         containers = shared_out(budgets[job.name], workload)
-        changes[job.name] = Change(job.name, workload, containers, f"{OUR_DOMAIN}/{slot}", job.name not in workloads)
+        changes[job.name] = WorkloadChange(
+            job.name, workload, containers, f"{OUR_DOMAIN}/{slot}", job.name not in workloads
+        )
     return changes
 
 

@@ -25,7 +25,7 @@ from engine.inputs.providers.kubectl.cluster import (
 )
 from engine.inputs.providers.kubernetes import GIB
 from engine.packing.plan import Configuration, Plan
-from engine.questions.packing.kubernetes.changes import Change, changes_by_job, unique_name
+from engine.questions.packing.kubernetes.changes import WorkloadChange, changes_by_job, unique_name
 from engine.questions.packing.kubernetes.facts import ClusterFacts
 from engine.questions.packing.kubernetes.remarks import RISKS
 
@@ -43,7 +43,19 @@ HOW_TO_APPLY = (
 
 
 def manifests(plan: Plan, node_type: str, facts: ClusterFacts | None) -> str:
-    """The YAML that carries out the plan. Raises InputError if Kubernetes could not follow it."""
+    """Write the YAML that carries out a plan.
+
+    Args:
+        plan: With CPU in cores and memory in GiB.
+        node_type: The nodes' instance type, or empty if it is not known.
+        facts: The cluster's, or None. Without them, each workload's names are guessed from its job's.
+
+    Returns:
+        A ConfigMap for each node pool and a document for each workload, under a comment on how to apply them.
+
+    Raises:
+        InputError: The units are not Kubernetes', the plan has too many patterns, or its pods would not fit a node.
+    """
     problem = plan.problem
     if problem.capacity > MOST_CORES:
         fault = f"A node of {number(problem.capacity)} is not measured in cores, as Kubernetes requests are."
@@ -98,7 +110,7 @@ def _node(plan: Plan, node_type: str, facts: ClusterFacts | None) -> dict[str, s
     return node | {"allocatablePods": str(pods), "overheadPods": str(daemons)}
 
 
-def _require_room(plan: Plan, changes: Mapping[str, Change], pods: int) -> None:
+def _require_room(plan: Plan, changes: Mapping[str, WorkloadChange], pods: int) -> None:
     problem = plan.problem
     requests = {job: pod_requests(change.containers) for job, change in changes.items()}
     for pool in plan.configurations:
@@ -113,7 +125,7 @@ def _require_room(plan: Plan, changes: Mapping[str, Change], pods: int) -> None:
             raise InputError(fault, "Add headroom, or give traces of memory as well.")
 
 
-def _pool(name: str, pool: Configuration, node: Mapping[str, str], changes: Mapping[str, Change]) -> Document:
+def _pool(name: str, pool: Configuration, node: Mapping[str, str], changes: Mapping[str, WorkloadChange]) -> Document:
     """Kubernetes has no object for a node pool, so a ConfigMap describes it."""
     slots = {changes[job].slot: str(count) for job, count in pool.tasks.items()}
     data = {"nodes": str(pool.nodes), "label": f"{POOL_LABEL}={name}", **node}
@@ -122,7 +134,7 @@ def _pool(name: str, pool: Configuration, node: Mapping[str, str], changes: Mapp
     return {"apiVersion": "v1", "kind": "ConfigMap", "metadata": metadata, "data": data}
 
 
-def _workload(change: Change, pools: list[str]) -> Document:
+def _workload(change: WorkloadChange, pools: list[str]) -> Document:
     workload, spec = change.workload, _pod_spec(change, pools)
     notes = {f"{OUR_DOMAIN}/job": change.job}
     metadata = {"name": workload.name, "namespace": workload.namespace, "annotations": notes}
@@ -140,7 +152,7 @@ def _workload(change: Change, pools: list[str]) -> Document:
     return {"apiVersion": "v1", "kind": "ConfigMap", "metadata": metadata, "data": {"podSpec": _yaml([spec])}}
 
 
-def _pod_spec(change: Change, pools: list[str]) -> Document:
+def _pod_spec(change: WorkloadChange, pools: list[str]) -> Document:
     spec: Document = {}
     # Ours would replace a workload's own node affinity. Its slots keep it to its pools all the same.
     if PlacementRule.NODE_AFFINITY not in change.workload.rules:

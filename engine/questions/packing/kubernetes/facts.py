@@ -14,14 +14,16 @@ from engine.inputs.providers.kubectl.cluster import CONTROL_PLANE, ON_EVERY_NODE
 from engine.packing.jobs import Job
 from engine.packing.traces import Traces
 from engine.questions.packing.kubernetes import remarks
-from engine.questions.packing.kubernetes.matching import Matcher, job_names
+from engine.questions.packing.kubernetes.matching import WorkloadMatcher, job_names
 
 DAEMON_QUANTILE = 0.95
 
 
 @dataclass(frozen=True, eq=False)
 class ClusterFacts:
-    """CPU is in cores and memory in GiB. What needs the nodes is None, 0 or empty if none were given.
+    """What a cluster's files tell a packing.
+
+    CPU is in cores and memory in GiB. What needs the nodes is None, 0 or empty if none were given.
 
     Attributes:
         traces: One job for each workload, with its replicas, and without DaemonSets. None if there are no traces.
@@ -57,8 +59,19 @@ class ClusterFacts:
 
 
 def with_cluster(traces: Traces, cluster: Cluster) -> ClusterFacts:
-    """Match the traces to the cluster's workloads. A trace that matches none stays as it is."""
-    matcher, names = Matcher(cluster.workloads), job_names(cluster.workloads)
+    """Match the traces to the cluster's workloads. A trace that matches none stays as it is.
+
+    Args:
+        traces: Of pods or workloads, with CPU in cores and memory in GiB.
+        cluster: The workloads and nodes that kubectl listed.
+
+    Returns:
+        The cluster's facts, with one trace for each workload that has any.
+
+    Raises:
+        InputError: No trace matches a workload, or all are of DaemonSets and static pods.
+    """
+    matcher, names = WorkloadMatcher(cluster.workloads), job_names(cluster.workloads)
     rows: dict[ClusterWorkload, list[int]] = defaultdict(list)
     strangers = []
     for row, name in enumerate(traces.names):
@@ -95,7 +108,14 @@ def with_cluster(traces: Traces, cluster: Cluster) -> ClusterFacts:
 
 
 def jobs_from_requests(cluster: Cluster) -> ClusterFacts:
-    """The facts without traces: every workload is flat at its requests."""
+    """Take a cluster's jobs from its requests, for when there are no traces.
+
+    Args:
+        cluster: The workloads and nodes that kubectl listed.
+
+    Returns:
+        The cluster's facts, whose `untraced` has each workload flat at its requests.
+    """
     return _facts(cluster, [], {})
 
 
@@ -139,14 +159,14 @@ def _is_packed(workload: ClusterWorkload) -> bool:
 
 
 def _mean_load(traces: Traces, rows: list[int]) -> Floats:
-    """Of the pods that have a reading, at each time."""
+    """The mean load at each time, over the pods that have a reading then."""
     pods = traces.tasks[rows] @ np.isfinite(traces.load[rows])
     total = traces.tasks[rows] @ np.nan_to_num(traces.load[rows])
     return np.asarray(total / np.where(pods > 0, pods, np.nan))
 
 
 def _peak_memory(memory: Floats, workload: ClusterWorkload) -> Floats:
-    """Of the fullest pod at each time, or today's request if memory was not measured."""
+    """The memory of the fullest pod at each time, or today's request if memory was not measured."""
     if np.isnan(memory).all():
         return np.full(memory.shape[1], workload.requests.memory)
     return np.asarray(np.fmax.reduce(memory) + workload.fixed_requests.memory)

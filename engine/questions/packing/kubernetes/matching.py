@@ -13,7 +13,7 @@ LONGEST_STEM = 58  # Kubernetes cuts a generated name here, and adds five charac
 
 
 def job_names(workloads: Sequence[ClusterWorkload]) -> dict[ClusterWorkload, str]:
-    """namespace/name, with the kind where two workloads share that."""
+    """Each workload's name as a job: "namespace/name", with its kind added where two share that."""
     uses = Counter((one.namespace, one.name) for one in workloads)
     names = {}
     for one in workloads:
@@ -28,7 +28,7 @@ def valid_name(text: str) -> str:
     return re.sub(r"[^a-z0-9]+", "-", text.lower()).strip("-")
 
 
-class Matcher:
+class WorkloadMatcher:
     """Matches [cluster/][namespace/]name, where the name is a workload's or one of its pods'."""
 
     def __init__(self, workloads: Sequence[ClusterWorkload]) -> None:
@@ -38,7 +38,7 @@ class Matcher:
             self._by_name[workload.name].append(workload)
 
     def match(self, job: str) -> ClusterWorkload | None:
-        """None if no workload fits, or several do."""
+        """The workload that a trace's name stands for. None if none fits, or several do."""
         *scope, name = job.split("/")
         for candidates in self._candidates(name):
             found = [one for one in candidates if not scope or one.namespace == scope[-1]]
@@ -47,7 +47,7 @@ class Matcher:
         return None
 
     def _candidates(self, name: str) -> Iterator[list[ClusterWorkload]]:
-        """The surest reading of the name comes first."""
+        """The workloads that each way of reading the name gives, with the surest way first."""
         yield self._by_name[name]
         if numbered := re.fullmatch(r"(.+)-\d+", name):
             yield [one for one in self._by_name[numbered[1]] if one.kind not in ("Deployment", "DaemonSet")]

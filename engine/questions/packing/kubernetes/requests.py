@@ -25,7 +25,7 @@ def pod_budgets(plan: Plan, workloads: Mapping[str, ClusterWorkload]) -> dict[st
 
 
 def _cpu(plan: Plan, workloads: Mapping[str, ClusterWorkload]) -> Floats:
-    """The mean load, raised towards the peak as far as the job's fullest node allows."""
+    """Each job's CPU request: its mean load, raised towards its peak as far as its fullest node allows."""
     problem = plan.problem
     fixed, mean, peak = np.zeros((3, len(problem.jobs)))
     for place, job in enumerate(problem.jobs):
@@ -40,6 +40,7 @@ def _cpu(plan: Plan, workloads: Mapping[str, ClusterWorkload]) -> Floats:
 
 
 def _raised(plan: Plan, low: Floats, high: Floats) -> Floats:
+    """Each job's amount, raised from `low` towards `high` by the share that every node holding it has room for."""
     counts = plan.placement.counts
     room = np.maximum(plan.problem.usable - counts @ low, 0)
     shares = room / np.maximum(counts @ (high - low), 1e-12)
@@ -50,7 +51,7 @@ def _raised(plan: Plan, low: Floats, high: Floats) -> Floats:
 
 
 def _memory(plan: Plan) -> Floats:
-    """The peak in whole MiB, or to the byte on nodes too full for rounding up."""
+    """Each job's memory request: its peak in whole MiB, or to the byte on nodes too full for rounding up."""
     counts = plan.placement.counts
     peak = np.array([job.memory for job in plan.problem.jobs], float)
     rounded = np.ceil(peak / MEBIBYTE - ROUNDING) * MEBIBYTE
@@ -75,7 +76,10 @@ def shared_out(budget: CpuAndMemory, workload: ClusterWorkload) -> list[Containe
 def _shares(
     parts: Sequence[Container], today: list[float], limits: list[float], total: float, step: float
 ) -> list[float]:
-    """Traces are of whole pods, so containers share in proportion to today's requests, each within its limit."""
+    """Divide a pod's `total` among its containers, in whole steps.
+
+    Traces are of whole pods, so containers share in proportion to today's requests, each within its limit.
+    """
     ours = [place for place, part in enumerate(parts) if not part.injected]
     running = [place for place in ours if parts[place].role in (ContainerRole.APP, ContainerRole.SIDECAR)]
     whole_pod = [place for place in ours if parts[place].role == ContainerRole.POD]

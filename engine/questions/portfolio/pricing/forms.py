@@ -22,7 +22,7 @@ AWS_PLATFORMS = {"Linux": "Linux/UNIX", "RHEL": "Red Hat Enterprise Linux", "SUS
 
 
 def form_of(product: Product, pool: PoolFacts) -> dict[str, str]:
-    """Every field but the amount. `pool` is the one whose machine a reservation is bought in."""
+    """The purchase form's fields, all but the amount. A reservation is bought in the machine of `pool`."""
     if product.provider == AWS:
         return _aws_form(product, pool)
     if product.provider == AZURE:
@@ -68,6 +68,14 @@ def order_fields(commitment: Commitment, hourly_commitment: float, currency: str
 
     Plans are bought as a sum an hour at the discounted rates, and reservations by count. Google's resource
     commitments are bought in vCPUs and gigabytes.
+
+    Args:
+        commitment: What is bought.
+        hourly_commitment: How much of it, as a sum an hour.
+        currency: A code such as "USD" for the labels of sums, or empty.
+
+    Returns:
+        The text to enter, by the form's labels.
     """
     fields = dict(commitment.form)
     steps = round(hourly_commitment / commitment.step, 2)
@@ -88,5 +96,5 @@ def order_fields(commitment: Commitment, hourly_commitment: float, currency: str
 
 
 def _typed(amount: float) -> str:
-    """With no thousands separator, as a form takes it."""
+    """The amount as a form takes it: with no thousands separator or trailing zeros."""
     return f"{amount:.5f}".rstrip("0").rstrip(".")

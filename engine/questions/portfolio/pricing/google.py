@@ -22,7 +22,7 @@ FLEXIBLE = _by_series(
         "M1 M2 M3 M4": (0.0, 0.62),
     }
 )
-# Cloud Run has two billing models, and these are the lower one's.
+# Cloud Run has two billing models. These are the discounts of the one that gets less.
 FLEXIBLE_SERVICES = {"Cloud Run": (0.17, 0.17), "GKE Autopilot": USUAL_FLEXIBLE}
 RESOURCE = _by_series(
     {
@@ -44,7 +44,10 @@ def sustained_use(pools: Mapping[str, PoolFacts]) -> dict[str, tuple[float, ...]
 
 
 def google_quotes(pools: Mapping[str, PoolFacts]) -> dict[str, dict[Product, Quote]]:
-    """By pool. A committed vCPU has one price: the 5% premium for serving a custom machine is left out."""
+    """The rates of Google's commitments, by pool.
+
+    A committed vCPU has one price: the 5% premium for serving a custom machine is left out.
+    """
     pools = {name: pool for name, pool in pools.items() if pool.provider == GOOGLE}
     lowest: dict[Scope | None, float] = {}
     for pool in pools.values():

@@ -21,7 +21,7 @@ DEEPEST_PLAN_DISCOUNT = 0.72  # as AWS advertises for EC2 Instance plans
 
 
 @dataclass(frozen=True)
-class Span:
+class HeldMonths:
     """The months of the plan that a commitment serves, as `Holding` counts them."""
 
     starts_in: int
@@ -30,7 +30,10 @@ class Span:
 
 
 def counted_once(bill: Bill, inventory: Inventory) -> tuple[list[HeldCommitment], int]:
-    """Both lists as one, and how many were in both. The inventory's facts win, and the bill fills its blanks."""
+    """Merge the commitments that the bill shows with the inventory's, and count those that were in both.
+
+    Where both describe a commitment, the inventory's facts win and the bill fills its blanks.
+    """
     listed, merged = inventory.listed, list(inventory.listed)
     bill_end = bill.usage.times[-1] + bill.usage.step
     unpaired = set(range(len(listed)))
@@ -45,6 +48,7 @@ def counted_once(bill: Bill, inventory: Inventory) -> tuple[list[HeldCommitment]
                 merged[place] = _filled(listed[place], held)
                 unpaired.remove(place)
         alone = remaining
+    # What is left of the bill's may be totals of several listed commitments. Keep only the part that none explains.
     unclaimed = dict.fromkeys(sorted(unpaired), 1.0)
     for held in alone:
         is_total = not held.mark or _size_is_hidden(held)
@@ -63,9 +67,10 @@ def counted_once(bill: Bill, inventory: Inventory) -> tuple[list[HeldCommitment]
 
 
 def _share_of(total: HeldCommitment, part: HeldCommitment) -> float:
-    """Lines with no id add several commitments up. This is how much of them a listed one accounts for.
+    """The share of a bill's total that one listed commitment accounts for.
 
-    Where the bill shows only what was covered, a plan accounts for the most that it could cover.
+    Lines with no id add several commitments up. Where the bill shows only what was covered, a plan accounts for the
+    most that it could cover.
     """
     sizes = (
         (_units(part), _units(total)),
@@ -94,13 +99,13 @@ def _units(held: HeldCommitment) -> float:
 
 
 def _same_id(billed: HeldCommitment, listed: HeldCommitment) -> bool:
-    """One Google commitment holds both vCPUs and memory."""
+    """Whether both have one id. A Google id spans vCPUs and memory, so there the part must match too."""
     same_part = billed.provider != GOOGLE or billed.machine == listed.machine
     return bool(billed.mark) and billed.mark == listed.mark and same_part
 
 
 def _same_terms(bill_end: pd.Timestamp, billed: HeldCommitment, listed: HeldCommitment) -> bool:
-    """Bills and inventories do not always use the same id. A renewal has the same terms, but other dates."""
+    """Whether both are one commitment under different ids. Dates count, as a renewal has the same terms."""
     dates = [(billed.start, listed.start), (billed.end, listed.end)]
     sizes = [(_units(billed), _units(listed)), (billed.hourly_commitment, listed.hourly_commitment)]
     return (
@@ -130,7 +135,7 @@ def _alike(bill_end: pd.Timestamp, billed: HeldCommitment, listed: HeldCommitmen
 
 
 def _in_one_size_group(billed: HeldCommitment, listed: HeldCommitment) -> bool:
-    """A bill may name the size that ran, and an inventory names the size that was bought."""
+    """Whether both machines share reservations: a bill may name the size that ran, and not the size bought."""
     if listed.zone or listed.offering_class == "inflexible":
         return False
     ran, bought = size_group(_machine_of(billed)), size_group(_machine_of(listed))
@@ -149,21 +154,21 @@ def _with_term(held: HeldCommitment) -> HeldCommitment:
     return replace(held, term_months=months) if months in (12, 36, 60) else held
 
 
-def span_of(held: HeldCommitment, first_month: pd.Period) -> Span:
-    """It serves each month in whose middle it is in force.
+def span_of(held: HeldCommitment, first_month: pd.Period) -> HeldMonths:
+    """The months of the plan that a commitment serves: those in whose middle it is in force.
 
     With no end to go by, it is taken to last as long as it could, since cover can be added later and not returned.
     """
     start = None if held.start is None else months_until(held.start, first_month)
     if held.end is not None:
-        return Span(max(start or 0, 0), months_until(held.end, first_month), end_assumed=False)
+        return HeldMonths(max(start or 0, 0), months_until(held.end, first_month), end_assumed=False)
     if start is None:
-        return Span(0, held.term_months or 12, end_assumed=True)
+        return HeldMonths(0, held.term_months or 12, end_assumed=True)
     term = held.term_months or (12 if start > -12 else 36)
-    return Span(max(start, 0), start + term, end_assumed=not held.term_months)
+    return HeldMonths(max(start, 0), start + term, end_assumed=not held.term_months)
 
 
 def months_until(moment: pd.Timestamp, first_month: pd.Period) -> int:
-    """From the start of the plan to the nearest start of a month."""
+    """Whole months from the start of the plan to the moment, rounded to the nearest."""
     months = (moment.year - first_month.year) * 12 + moment.month - first_month.month
     return months + 1 if moment.day > 15 else months

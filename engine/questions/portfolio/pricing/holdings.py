@@ -16,9 +16,9 @@ from engine.inputs.providers.machines import machine_key
 from engine.inputs.providers.rates.published import UPFRONT_SHARES, system_name
 from engine.portfolio import Commitment, Holding
 from engine.questions.portfolio.pricing.held_sources import months_until, span_of
-from engine.questions.portfolio.pricing.offers import Offers, rounded
+from engine.questions.portfolio.pricing.offers import CommitmentBuilder, rounded
 from engine.questions.portfolio.pricing.products import Product, Scope, scope_of
-from engine.questions.portfolio.pricing.remarks import Remarks, some_of
+from engine.questions.portfolio.pricing.remarks import PricingRemarks, some_of
 from engine.questions.portfolio.pricing.sizes import units_of
 
 ZONAL_RANK = -1
@@ -43,15 +43,28 @@ def product_of(held: HeldCommitment) -> Product:
 
 
 class HoldingMapper:
-    """`commitments` is the tariff's, by name, and grows. `from_table` names those that a table of rates gave."""
+    """Turns the commitments held into holdings of the tariff's commitments.
+
+    Attributes:
+        commitments: The tariff's, by name. One that is held and not yet among them is added.
+        from_table: The names of those that a table of rates gave.
+        spend: A month of each pool's usage, at on-demand prices.
+        said: The commitments to name in each warning and note.
+    """
 
     def __init__(
-        self, offers: Offers, commitments: dict[str, Commitment], from_table: Sequence[str], spend: Mapping[str, float]
+        self,
+        offers: CommitmentBuilder,
+        commitments: dict[str, Commitment],
+        from_table: Sequence[str],
+        spend: Mapping[str, float],
     ) -> None:
         self.offers, self.commitments, self.from_table, self.spend = offers, commitments, from_table, spend
         self.said: dict[str, list[str]] = {key: [] for key in (*PROBLEMS, *NOTES)}
 
-    def holdings(self, listed: Sequence[HeldCommitment], first_month: pd.Period, remarks: Remarks) -> list[Holding]:
+    def holdings(
+        self, listed: Sequence[HeldCommitment], first_month: pd.Period, remarks: PricingRemarks
+    ) -> list[Holding]:
         mapped = [self._holding(held, first_month) for held in listed]
         remarks.warnings += [text.format(some_of(self.said[key])) for key, text in PROBLEMS.items() if self.said[key]]
         remarks.notes += [text.format(some_of(self.said[key])) for key, text in NOTES.items() if self.said[key]]
@@ -83,7 +96,7 @@ class HoldingMapper:
         return Holding(commitment.name, hourly, span.months_left, span.starts_in)
 
     def _scope(self, held: HeldCommitment) -> Scope | None:
-        """Of several that fit, one whose rates the bill reveals, and then the one with most spend."""
+        """The scope that a commitment most likely has: one whose rates are known, then the one with most spend."""
         pools, product = self.offers.pools, product_of(held)
         fitting = [
             scope
@@ -138,7 +151,7 @@ class HoldingMapper:
         return alike[0] if len(alike) == 1 else None
 
     def _sum_for_count(self, held: HeldCommitment, commitment: Commitment) -> float:
-        """At the tariff's rate and not the one once paid, so that it covers exactly its count of machines."""
+        """The sum an hour that covers exactly the machines reserved: at the tariff's rate, not the one once paid."""
         name = next(name for name in commitment.rates if name in self.offers.pools)
         pool = self.offers.pools[name]
         size = units_of(replace(pool, machine=held.machine)) / units_of(pool)
@@ -174,7 +187,7 @@ def _fits(held: HeldCommitment, pool: PoolFacts) -> bool:
 
 
 def _age_rank(held: HeldCommitment, first_month: pd.Period) -> int:
-    """Google applies the oldest flexible commitment first, so all that are held come before a new one."""
+    """A rank below 0 that is lower the older the commitment, as Google applies the oldest flexible one first."""
     if held.start is not None:
         return months_until(held.start, first_month) - 1
     if held.end is not None:

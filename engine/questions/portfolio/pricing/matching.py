@@ -15,7 +15,7 @@ from engine.inputs.providers.exports.dialect import MACHINES
 from engine.inputs.providers.machines import machine_key
 from engine.inputs.providers.rates.published import ON_DEMAND
 from engine.questions.portfolio.pricing.products import Product, Quote
-from engine.questions.portfolio.pricing.remarks import Remarks, some_of
+from engine.questions.portfolio.pricing.remarks import PricingRemarks, some_of
 
 Key = tuple[str, ...]
 SERVERLESS = ("Fargate", "Lambda")  # FOCUS files may give these no usage type, so their names are keys too
@@ -23,8 +23,8 @@ SAME_PRICE, FOUR_DECIMALS = 0.002, 0.00006
 
 
 @dataclass
-class Listing:
-    """What the files say of one thing."""
+class PublishedPrices:
+    """What the rate files give for one machine or meter: its on-demand price, and each product's rate."""
 
     on_demand: float = math.nan
     quotes: dict[Product, Quote] = field(default_factory=dict)
@@ -34,13 +34,14 @@ class PriceIndex:
     """The published rows that bear on these pools, by each key that a bill may give."""
 
     def __init__(self, published: pd.DataFrame | None, pools: Iterable[PoolFacts]) -> None:
-        self.listings: dict[Key, Listing] = defaultdict(Listing)
+        self.listings: dict[Key, PublishedPrices] = defaultdict(PublishedPrices)
         if published is None:
             return
         for row in _relevant(published, list(pools)).to_dict("records"):
             keys: list[Key] = [("usage", row["usage_type"], row["operation"])] if row["usage_type"] else []
-            if row["usage_type"] and (named := usage_meaning("", row["usage_type"], row["region"]).pool):
-                keys += [("name", named.name)] if named.service in SERVERLESS else []
+            named = usage_meaning("", row["usage_type"], row["region"]).pool if row["usage_type"] else None
+            if named and named.service in SERVERLESS:
+                keys.append(("name", named.name))
             if row["meter_id"]:
                 keys.append(("meter", row["meter_id"], row["region"]))
             if row["machine"] and (row["region"] or not row["usage_type"]):
@@ -55,7 +56,7 @@ class PriceIndex:
                 else:
                     listing.quotes[product] = Quote(row["rate"], row["assumed"], row["upfront_share"])
 
-    def find(self, pool: PoolFacts) -> Listing:
+    def find(self, pool: PoolFacts) -> PublishedPrices:
         """All that the files say of this pool in its own region. The most exact key wins."""
         operation = pool.operation if pool.service == MACHINES else ""
         keys: list[Key] = [("name", pool.name), ("usage", pool.usage_type, operation)]
@@ -63,15 +64,17 @@ class PriceIndex:
             keys.insert(0, _machine(pool.provider, pool.region, pool.machine, pool.system, pool.tenancy))
         if pool.meter_id:
             keys.insert(0, ("meter", pool.meter_id.lower(), pool.region))
-        found = Listing()
+        found = PublishedPrices()
         for listing in (self.listings[key] for key in keys if key in self.listings):
             found.quotes |= listing.quotes
             if listing.on_demand > 0:
                 found.on_demand = listing.on_demand
         return found
 
-    def find_regionless(self, pool: PoolFacts) -> Listing:
-        return self.listings.get(_machine(pool.provider, "", pool.machine, pool.system, pool.tenancy), Listing())
+    def find_regionless(self, pool: PoolFacts) -> PublishedPrices:
+        return self.listings.get(
+            _machine(pool.provider, "", pool.machine, pool.system, pool.tenancy), PublishedPrices()
+        )
 
 
 def _machine(provider: str, region: str, machine: str, system: str, tenancy: str) -> Key:
@@ -79,7 +82,7 @@ def _machine(provider: str, region: str, machine: str, system: str, tenancy: str
 
 
 def _relevant(published: pd.DataFrame, pools: list[PoolFacts]) -> pd.DataFrame:
-    """A quick first cut: a region's file has some hundred rows for each one that a bill needs."""
+    """The rows that may bear on these pools. A region's file has some hundred for each one that a bill needs."""
     wanted = {machine_key(pool.machine) for pool in pools if pool.machine}
     machines = [name for name in published["machine"].unique() if machine_key(name) in wanted]
     tenancies = {pool.tenancy for pool in pools}
@@ -93,9 +96,9 @@ def _relevant(published: pd.DataFrame, pools: list[PoolFacts]) -> pd.DataFrame:
 
 
 def published_quotes(
-    index: PriceIndex, pools: Mapping[str, PoolFacts], remarks: Remarks
+    index: PriceIndex, pools: Mapping[str, PoolFacts], remarks: PricingRemarks
 ) -> dict[str, dict[Product, Quote]]:
-    """By pool. An export with no region counts only where its on-demand price is the pool's own."""
+    """The published rates, by pool. An export with no region counts only where its on-demand price is the pool's."""
     quotes, alike, unlike, stale = {}, [], [], []
     for name, pool in pools.items():
         listing, export = index.find(pool), index.find_regionless(pool)

@@ -15,7 +15,7 @@ from engine.portfolio import Commitment
 from engine.questions.portfolio.pricing.offers import rounded
 from engine.questions.portfolio.pricing.pools import machine_identity, tidied
 from engine.questions.portfolio.pricing.products import scope_of
-from engine.questions.portfolio.pricing.remarks import Remarks, some_of
+from engine.questions.portfolio.pricing.remarks import PricingRemarks, some_of
 from engine.questions.portfolio.pricing.sizes import size_group
 
 AWS_FAMILY = re.compile(r"[a-z]+\d[a-z\d-]*")
@@ -24,15 +24,21 @@ GOOGLE_SERIES = re.compile(r"[A-Z]\d[A-Z]?")
 
 
 def moved_pool(bill: Bill, pool: str, family: str) -> str:
-    """The name of the pool's twin in that family: the same size, system and region.
+    """Name the pool's twin in another family: the machine of the same size, system and region.
 
-    A `family` that is none of the pool's provider's is taken as the name of a pool, and returned.
+    Args:
+        bill: The bill that has the pool.
+        pool: The name of the pool that moves.
+        family: Such as "m7g". Text that is no family of the pool's provider is taken as the name of a pool.
+
+    Returns:
+        The name of the pool that takes over.
     """
     return twin_of(bill, pool, family).name
 
 
 def twin_of(bill: Bill, name: str, family: str) -> PoolFacts:
-    """The bill's own pool, if it runs the twin already."""
+    """The facts of the pool's twin in that family. If the bill runs that machine already, they are its pool's."""
     family = family.strip()
     twin = _in_family(tidied(bill.pools.get(name, PoolFacts(name))), family)
     if twin is None or family in bill.pools:
@@ -62,9 +68,12 @@ def _in_family(pool: PoolFacts, family: str) -> PoolFacts | None:
 
 
 def with_twins_priced(
-    priced: Mapping[str, PoolFacts], twins: Mapping[str, PoolFacts], remarks: Remarks
+    priced: Mapping[str, PoolFacts], twins: Mapping[str, PoolFacts], remarks: PricingRemarks
 ) -> dict[str, PoolFacts]:
-    """`twins` is by the pool that moves. One with no price gets it from a size of its family, or keeps the old."""
+    """The priced pools, with the twins added. `twins` is keyed by the pool that moves.
+
+    A twin with no price is priced from another size of its family, or else like the pool that moves.
+    """
     pools, assumed = dict(priced), []
     for source, twin in twins.items():
         if twin.name in pools or source not in priced:

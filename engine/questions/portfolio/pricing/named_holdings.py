@@ -9,13 +9,16 @@ from engine.core.errors import InputError
 from engine.core.text import clip, plural
 from engine.inputs.readers.commitments import NamedHolding
 from engine.portfolio import Commitment, Holding
-from engine.questions.portfolio.pricing.remarks import Remarks, some_of
+from engine.questions.portfolio.pricing.remarks import PricingRemarks, some_of
 
 
 def with_named(
-    found: Sequence[Holding], named: Sequence[NamedHolding], commitments: Mapping[str, Commitment], remarks: Remarks
+    found: Sequence[Holding],
+    named: Sequence[NamedHolding],
+    commitments: Mapping[str, Commitment],
+    remarks: PricingRemarks,
 ) -> list[Holding]:
-    """Adds the user's own rows. One with the name and sum of a commitment already found replaces it."""
+    """The holdings found, with the user's own rows. A row replaces a holding of the same name and sum."""
     others, holdings = list(found), []
     for row in named:
         if row.commitment not in commitments:

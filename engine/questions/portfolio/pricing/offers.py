@@ -14,21 +14,26 @@ from engine.portfolio import Commitment
 from engine.portfolio.tariff import KINDS, PoolOrder
 from engine.questions.portfolio.pricing.forms import MEMORY_STEP, MEMORY_STEP_NAME, form_of
 from engine.questions.portfolio.pricing.products import Product, Scope, commitment_name, scope_of
-from engine.questions.portfolio.pricing.quotes import Quoter
+from engine.questions.portfolio.pricing.quotes import RateQuoter
 from engine.questions.portfolio.pricing.sizes import units_of
 
 LEAST_GOOGLE_PLAN = 0.01
 
 
 def rounded(rate: float) -> float:
-    """To digits that survive a CSV file."""
+    """The rate to 12 significant digits, which survive a round trip through a CSV file."""
     return float(f"{rate:.12g}")
 
 
-class Offers:
-    """`members` holds the pools of every scope, and `held` the products that must cover all of theirs."""
+class CommitmentBuilder:
+    """Builds the commitments that cover a bill's pools.
 
-    def __init__(self, quoter: Quoter, held: Set[Product]) -> None:
+    Attributes:
+        held: The products that the user holds. Their plans also cover pools that are listed only for other plans.
+        members: The names of the pools in each scope.
+    """
+
+    def __init__(self, quoter: RateQuoter, held: Set[Product]) -> None:
         self.quoter, self.pools, self.held = quoter, quoter.pools, held
         self.members: dict[Scope, list[str]] = defaultdict(list)
         for name, pool in self.pools.items():
@@ -74,7 +79,7 @@ class Offers:
         )
 
     def _reservation(self, product: Product, scope: Scope, names: Sequence[str]) -> Commitment:
-        """It is bought in the smallest size that runs. Other sizes draw on it by their units, whatever their price."""
+        """A reservation, bought in the smallest size that runs. Other sizes draw on it by their units, not price."""
         units = {name: units_of(self.pools[name]) for name in names}
         quoted = [name for name in names if product in self.quoter.known[name]] or names
         smallest = min(quoted, key=lambda name: (units[name], self.pools[name].list_price))

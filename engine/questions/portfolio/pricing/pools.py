@@ -13,7 +13,7 @@ from engine.inputs.providers.exports.dialect import MACHINES
 from engine.inputs.providers.machines import AWS_TYPE, vcpus_from_name
 from engine.inputs.providers.rates.published import system_name
 from engine.questions.portfolio.pricing.matching import PriceIndex
-from engine.questions.portfolio.pricing.remarks import Remarks, some_of
+from engine.questions.portfolio.pricing.remarks import PricingRemarks, some_of
 
 AWS_REGION = re.compile(r"\b[a-z]{2}(?:-gov)?-[a-z]+-\d\b")
 WINDOWS_LICENCE = 0.046  # USD a vCPU and hour, on all but burstable machines
@@ -31,7 +31,10 @@ MACHINE_SHARES = {
 
 
 def tidied(pool: PoolFacts) -> PoolFacts:
-    """With the usual system and tenancy where the bill gives none. A plain name such as "m5.large" is read too."""
+    """The pool's facts in one spelling, with the usual system and tenancy where the bill gives none.
+
+    A pool that has only a name, such as "m5.large", gets its facts from that.
+    """
     if not pool.provider and (machine := re.search(AWS_TYPE, pool.name)):
         region = AWS_REGION.search(pool.name)
         system = system_name(pool.name)
@@ -55,7 +58,7 @@ def machine_identity(pool: PoolFacts) -> tuple[str, ...]:
 
 
 def with_prices(
-    pools: Mapping[str, PoolFacts], given: Mapping[str, float], index: PriceIndex, remarks: Remarks
+    pools: Mapping[str, PoolFacts], given: Mapping[str, float], index: PriceIndex, remarks: PricingRemarks
 ) -> dict[str, PoolFacts]:
     """The pools that have an on-demand price: from the table of rates, else the bill, else a provider's file."""
     priced, exported, paid = {}, [], []
@@ -108,9 +111,13 @@ def machine_share(pool: PoolFacts, machine_price: float | None) -> float:
 
 
 def without_azure_licences(
-    pools: Mapping[str, PoolFacts], given: Mapping[str, float], index: PriceIndex, currency: str, remarks: Remarks
+    pools: Mapping[str, PoolFacts],
+    given: Mapping[str, float],
+    index: PriceIndex,
+    currency: str,
+    remarks: PricingRemarks,
 ) -> dict[str, PoolFacts]:
-    """Azure bills a Windows licence beside a covered machine, so it is no part of what a commitment pays for."""
+    """The pools with Windows licences taken out of Azure's prices, since no commitment pays for those."""
     known, result, estimated = machine_prices(pools, index), dict(pools), []
     licensed = [name for name, pool in pools.items() if pool.provider == AZURE and "Windows" in pool.system]
     for name in licensed:

@@ -24,10 +24,10 @@ from engine.questions.portfolio.pricing.holdings import HoldingMapper, product_o
 from engine.questions.portfolio.pricing.matching import PriceIndex
 from engine.questions.portfolio.pricing.moves import covering_twin, twin_of, with_twins_priced
 from engine.questions.portfolio.pricing.named_holdings import with_named
-from engine.questions.portfolio.pricing.offers import Offers, rounded
+from engine.questions.portfolio.pricing.offers import CommitmentBuilder, rounded
 from engine.questions.portfolio.pricing.pools import tidied, with_prices, without_azure_licences
-from engine.questions.portfolio.pricing.quotes import Quoter
-from engine.questions.portfolio.pricing.remarks import Remarks, some_of
+from engine.questions.portfolio.pricing.quotes import RateQuoter
+from engine.questions.portfolio.pricing.remarks import PricingRemarks, some_of
 
 NO_PRICE, NOT_COVERED = "No on-demand price", "No commitment covers it"
 DEEPEST_DISCOUNT = 0.95
@@ -75,10 +75,13 @@ def price_bill(
         assumed_shift: Added to every assumed discount: 0.05 is five points more.
         moves: By pool, the family that it moves to. The tariff then prices its twin there; see `moved_pool`.
 
+    Returns:
+        The tariff, the usage that it prices and what is held, with what the user should know of them.
+
     Raises:
         InputError: Currencies differ, no pool has a price, or a holding names no commitment.
     """
-    book, inventory, remarks = rates or RateBook(), inventory or Inventory(), Remarks()
+    book, inventory, remarks = rates or RateBook(), inventory or Inventory(), PricingRemarks()
     currency = _one_currency(bill, book, inventory)
     twins = {pool: twin_of(bill, pool, family) for pool, family in moves.items()}
     pools, index = _priced_pools(bill, book, twins, currency, remarks)
@@ -91,7 +94,7 @@ def price_bill(
             f"{plural(in_both, 'commitment is', 'commitments are')} in both the bill and the inventory, "
             "and counted once."
         )
-    offers = Offers(Quoter(pools, bill.revealed, index, remarks), set(map(product_of, listed)))
+    offers = CommitmentBuilder(RateQuoter(pools, bill.revealed, index, remarks), set(map(product_of, listed)))
     commitments, settled = _from_table(book.table, pools, twins)
     from_table = list(commitments)
     if commitments or book.published is not None:
@@ -127,7 +130,7 @@ def _one_currency(bill: Bill, book: RateBook, inventory: Inventory) -> str:
 
 
 def _priced_pools(
-    bill: Bill, book: RateBook, twins: Mapping[str, PoolFacts], currency: str, remarks: Remarks
+    bill: Bill, book: RateBook, twins: Mapping[str, PoolFacts], currency: str, remarks: PricingRemarks
 ) -> tuple[dict[str, PoolFacts], PriceIndex]:
     facts = {name: tidied(bill.pools[name]) for name in bill.usage.pools} | {twin.name: twin for twin in twins.values()}
     index, given = PriceIndex(book.published, facts.values()), book.table.list_prices
@@ -144,7 +147,10 @@ def _priced_pools(
 def _from_table(
     table: RateTable, pools: Mapping[str, PoolFacts], twins: Mapping[str, PoolFacts]
 ) -> tuple[dict[str, Commitment], Set[str]]:
-    """The table's commitments over these pools, and the pools that it settles. List prices alone settle none."""
+    """The table's commitments over these pools, and the pools that take their rates from the table alone.
+
+    A table that has only list prices settles no pool's rates.
+    """
     commitments = {}
     for commitment in table.commitments:
         rates = {name: rate for name, rate in commitment.rates.items() if name in pools}
@@ -159,7 +165,7 @@ def _from_table(
     return commitments, settled
 
 
-def _warn_of_gaps(names: list[str], spend: Mapping[str, float], currency: str, remarks: Remarks) -> None:
+def _warn_of_gaps(names: list[str], spend: Mapping[str, float], currency: str, remarks: PricingRemarks) -> None:
     if names := sorted(spend.keys() & names, key=lambda name: (-spend[name], name)):
         total = money(sum(spend[name] for name in names), currency)
         remarks.warnings.append(
@@ -169,14 +175,14 @@ def _warn_of_gaps(names: list[str], spend: Mapping[str, float], currency: str, r
 
 
 def _add_offers(commitments: dict[str, Commitment], offers: Iterable[Commitment]) -> None:
-    """An offer that the table already names gains the pools that the table lacks."""
+    """Add the offers to `commitments`. One that the table already names gains the pools that the table lacks."""
     for offer in offers:
         own = commitments.get(offer.name, offer)
         commitments[offer.name] = replace(own, rates={**own.rates, **offer.rates}, assumed=own.assumed | offer.assumed)
 
 
-def _shifted(commitment: Commitment, shift: float, quoter: Quoter) -> Commitment:
-    """The shift is off the machine's part of the price, since a licence gets no discount."""
+def _shifted(commitment: Commitment, shift: float, quoter: RateQuoter) -> Commitment:
+    """The commitment with `shift` added to its assumed discounts. Any licence in a price still gets none."""
     if not shift or not commitment.assumed:
         return commitment
     rates = dict(commitment.rates)
@@ -192,7 +198,7 @@ def _shifted(commitment: Commitment, shift: float, quoter: Quoter) -> Commitment
     )
 
 
-def _unmatched(bill: Bill, tariff: Tariff, spend: Mapping[str, float], remarks: Remarks) -> pd.DataFrame:
+def _unmatched(bill: Bill, tariff: Tariff, spend: Mapping[str, float], remarks: PricingRemarks) -> pd.DataFrame:
     covered = {name for commitment in tariff.commitments for name in commitment.rates}
     uncovered = sorted(spend.keys() - covered, key=lambda name: (-spend[name], name))
     unpriced = [name for name in bill.usage.pools if name not in spend]

@@ -26,7 +26,7 @@ class Product:
 
     @classmethod
     def of(cls, provider: str, kind: str, term_months: int, payment: str, offering_class: str = "") -> Product:
-        """Only AWS charges by the payment option, so the others have one."""
+        """A product from a file's words. Only AWS charges by the payment option, so the others count as No Upfront."""
         if provider != AWS:
             return cls(provider, kind, int(term_months), NO_UPFRONT)
         known_payment = payment if payment in UPFRONT_SHARES else ""

@@ -14,18 +14,26 @@ from engine.questions.portfolio.pricing.google import google_quotes
 from engine.questions.portfolio.pricing.matching import PriceIndex, published_quotes
 from engine.questions.portfolio.pricing.pools import as_linux, machine_identity, machine_prices, machine_share
 from engine.questions.portfolio.pricing.products import Product, Quote
-from engine.questions.portfolio.pricing.remarks import Remarks, some_of
+from engine.questions.portfolio.pricing.remarks import PricingRemarks, some_of
 from engine.questions.portfolio.pricing.sizes import size_group
 
 # A rate outside these shares of the list price is in another unit, or for something else.
 LEAST_SHARE, MOST_SHARE = 0.15, 1.001
 
 
-class Quoter:
-    """Published rates come first, then those that the bill reveals, then those that follow from either."""
+class RateQuoter:
+    """Gives any product's rate for a pool.
+
+    Published rates come first, then those that the bill reveals, then those that follow from either. The rest are
+    assumed.
+    """
 
     def __init__(
-        self, pools: Mapping[str, PoolFacts], revealed: Iterable[RevealedRate], index: PriceIndex, remarks: Remarks
+        self,
+        pools: Mapping[str, PoolFacts],
+        revealed: Iterable[RevealedRate],
+        index: PriceIndex,
+        remarks: PricingRemarks,
     ) -> None:
         self.pools = pools
         self.machine_prices = machine_prices(pools, index)
@@ -65,7 +73,7 @@ class Quoter:
         return machine_share(self.pools[name], self.machine_prices.get(name))
 
     def _carry_across_sizes(self) -> None:
-        """Sizes that are priced in proportion get the same discount, within one family and region."""
+        """Give a known discount to the other sizes of its family and region, where sizes are priced in proportion."""
         groups = defaultdict(list)
         for name, pool in self.pools.items():
             if pool.service == MACHINES and (group := size_group(pool)):
@@ -80,7 +88,7 @@ class Quoter:
                             self.known[name].setdefault(product, replace(quote, rate=quote.rate * scale))
 
     def _carry_across_systems(self) -> None:
-        """An AWS plan saves about as much on a licensed machine as on the same one with Linux."""
+        """Assume that an AWS plan saves as much on a licensed machine as on the same one with Linux."""
         by_identity = {machine_identity(pool): name for name, pool in self.pools.items()}
         for name, pool in self.pools.items():
             linux = by_identity.get(machine_identity(as_linux(pool)), name)
@@ -102,7 +110,7 @@ class Quoter:
 
 
 def _revealed(revealed: Iterable[RevealedRate], pools: Mapping[str, PoolFacts]) -> dict[str, dict[Product, Quote]]:
-    """Of two rates for one product and pool, the dearer."""
+    """The rates that the bill's lines reveal, by pool. Of two for one product and pool, the dearer counts."""
     quotes: dict[str, dict[Product, Quote]] = defaultdict(dict)
     for line in sorted(revealed, key=lambda line: line.rate):
         if line.pool in pools:
@@ -113,7 +121,7 @@ def _revealed(revealed: Iterable[RevealedRate], pools: Mapping[str, PoolFacts]) 
 
 
 def _plausible(
-    pools: Mapping[str, PoolFacts], sources: list[dict[str, dict[Product, Quote]]], remarks: Remarks
+    pools: Mapping[str, PoolFacts], sources: list[dict[str, dict[Product, Quote]]], remarks: PricingRemarks
 ) -> dict[str, dict[Product, Quote]]:
     """The sources' rates by pool, a later source's replacing an earlier one's."""
     known: dict[str, dict[Product, Quote]] = {name: {} for name in pools}

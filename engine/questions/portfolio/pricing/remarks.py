@@ -9,8 +9,8 @@ from engine.core.text import clip, listing
 
 
 @dataclass
-class Remarks:
-    """A warning could change the decision. A note only explains."""
+class PricingRemarks:
+    """Collects what to tell the user. A warning could change the decision, and a note only explains."""
 
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

@@ -62,7 +62,7 @@ AZURE_GROUPS = {
 
 
 def size_group(pool: PoolFacts) -> SizeGroup | None:
-    """None where a reservation covers one size only, or where the ratios are not known."""
+    """The machines that share a reservation with this one. None if it covers one size, or the ratios are unknown."""
     if pool.provider == AWS:
         return _aws_group(pool)
     if pool.provider == AZURE:
@@ -86,7 +86,7 @@ def _aws_group(pool: PoolFacts) -> SizeGroup | None:
 
 
 def _azure_group(machine: str) -> SizeGroup | None:
-    """A size with constrained cores weighs as much as its parent. Isolated sizes stand alone."""
+    """An Azure size's group. One with constrained cores weighs as much as its parent, and isolated ones have none."""
     key = re.sub(r"-\d+", "", machine_key(machine))
     if key in AZURE_GROUPS:
         return AZURE_GROUPS[key]

@@ -1,51 +1,10 @@
-"""Small portfolios for the tests of the methods, and a bill worked out one hour at a time."""
+"""Bills worked out one hour at a time in plain Python, apart from the engine."""
 
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
-from engine.portfolio import Commitment, Holding, Problem, Tariff, Usage, known_usage
-
-KINDS = ["reservation", "family-plan", "compute-plan"]
-
-
-def history(**pools):
-    """Daily usage from 2025-01-01, from each pool's amounts."""
-    frame = pd.DataFrame(pools)
-    return Usage.from_frame(frame.set_axis(pd.date_range("2025-01-01", periods=len(frame), freq="D")))
-
-
-def plan_tariff(pools, term=12, rate=0.7, reserved=None):
-    """List prices of 1 and one compute plan. With `reserved`, also a reservation for each pool at that rate."""
-    commitments = [Commitment("plan", "compute-plan", term, 0.001, dict.fromkeys(pools, rate))]
-    if reserved:
-        commitments += [Commitment(f"reserved {p}", "reservation", term, reserved, {p: reserved}) for p in pools]
-    return Tariff(dict.fromkeys(pools, 1.0), commitments)
-
-
-def tiny_problem(seed):
-    """Two months of three readings, with steps so large that every plan can be tried."""
-    rng = np.random.default_rng(seed)
-    prices = dict(zip("abc", rng.uniform(0.5, 1.5, 3), strict=True))
-
-    def commitment(kind, pools):
-        rates = {pool: prices[pool] * rng.uniform(0.4, 0.9) for pool in pools}
-        order = rng.choice(["discount", "smallest"])
-        return Commitment(kind, kind, rng.integers(1, 4), 1.0, rates, rng.choice([0, 0.5, 1]), order)
-
-    commitments = [commitment(kind, pools) for kind, pools in zip(KINDS, ["a", "ab", "abc"], strict=True)]
-    times = pd.to_datetime([f"2027-0{month}-0{day}" for month in (1, 2) for day in (1, 2, 3)])
-    usage = Usage(times, tuple("abc"), rng.integers(0, 3, (3, 6)) * rng.uniform(0.3, 0.55))
-    return Problem(
-        Tariff(prices, commitments, {"c": (1, 0.7, 0.4)} if rng.random() < 0.3 else {}),
-        known_usage(usage),
-        held=[Holding(rng.choice(KINDS), rng.uniform(0, 0.6), 2, rng.integers(2))],
-        pro_rata=bool(rng.integers(2)),
-        cash_cap=rng.choice([None, 0, 1000]),
-        cost_of_capital=rng.choice([0, 0.5]),
-        on_demand_discount=rng.choice([0, 0.1]),
-    )
+from tests.portfolio.builders import COMMITMENTS, KINDS, LIST_PRICES
 
 
 def cost_by_hand(problem, counts):
@@ -83,3 +42,28 @@ def by_layers(hours, shares):
     levels = sorted({0, *hours})
     layers = pairwise(levels)
     return sum((top - base) * sum(shares[: sum(h >= top for h in hours)]) for base, top in layers) / len(hours)
+
+
+def on_demand_by_hour(usage, sums):
+    """What is left on demand in each hour, under these sums an hour."""
+    bills = []
+    for hour in usage.to_dict("records"):
+        for name, (*_, rates) in COMMITMENTS.items():
+            purse = sums.get(name, 0)
+            for pool in sorted(hour.keys() & rates.keys(), key=lambda pool: rates[pool] / LIST_PRICES[pool]):
+                paid = min(hour[pool], purse / rates[pool])
+                hour[pool] -= paid
+                purse -= paid * rates[pool]
+        bills.append(sum(LIST_PRICES[pool] * amount for pool, amount in hour.items()))
+    return np.array(bills)
+
+
+def monthly_on_demand(usage, sums):
+    return 730 * on_demand_by_hour(usage, sums).mean()
+
+
+def monthly_saving(usage, bought, held=None, on_demand_share=1.0, fee_share=1.0):
+    held = held or {}
+    both = {name: held.get(name, 0) + bought.get(name, 0) for name in COMMITMENTS}
+    avoided = monthly_on_demand(usage, held) - monthly_on_demand(usage, both)
+    return on_demand_share * avoided - fee_share * 730 * sum(bought.values())
