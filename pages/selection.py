@@ -1,13 +1,16 @@
 """Resource selection: what do I reserve, and when?"""
 
-from engine.questions.selection.planner import PLANNER
+from engine.questions.selection.options import SelectionOptions
+from engine.questions.selection.planner import BACKTEST, PLANNER
+from engine.questions.selection.report import SelectionAnswer
 from ui.charts import selection as charts
 from ui.elements import display
 from ui.page import View, show_page
 from ui.panels.backtest import backtest_tab
 from ui.panels.comparison import compare_methods
-from ui.panels.handover import GUARDED
+from ui.panels.handover import purchasing_extras
 
+SelectionView = View[SelectionOptions, SelectionAnswer]
 METHOD = """
 **The question.** A reservation is cheaper than on-demand only if it is used enough. The plan buys whole machines,
 month by month, so that demand is always met at the lowest total cost.
@@ -30,19 +33,19 @@ Relaxation*.
 """
 
 
-def cash(view: View) -> None:
+def cash(view: SelectionView) -> None:
     display.figures(view.answer.figures[4:])
     display.chart(charts.cash_chart(view.answer.analysis, view.answer.currency))
     view.sheet("months")
 
 
-def contracts(view: View) -> None:
+def contracts(view: SelectionView) -> None:
     if view.answer.result.plan.purchases:
         display.chart(charts.timeline_chart(view.answer))
     view.sheet("usage")
 
 
-def break_even(view: View) -> None:
+def break_even(view: SelectionView) -> None:
     display.chart(charts.break_even_chart(view.answer), "The shading shows which payment plan is cheapest.")
     view.sheet("break_even")
     display.chart(
@@ -63,9 +66,9 @@ show_page(
         "Cash and use": cash,
         "Contracts": contracts,
         "Break-even": break_even,
-        "Backtest": backtest_tab,
+        "Backtest": lambda view: backtest_tab(view, BACKTEST),
         "Compare methods": lambda view: compare_methods(view.request),
     },
     METHOD,
-    GUARDED,
+    purchasing_extras(),
 )

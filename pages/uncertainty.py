@@ -2,15 +2,19 @@
 
 import streamlit as st
 
+from engine.questions.uncertainty.analysis import UncertaintyAnswer
+from engine.questions.uncertainty.options import UncertaintyOptions
 from engine.questions.uncertainty.planner import PLANNER
+from engine.questions.uncertainty.studies import BACKTEST, COMPARE_METHODS, FRONTIER, PERFECT_INFORMATION
 from ui.charts import uncertainty as charts
 from ui.charts.common import methods_chart
 from ui.charts.selection import cash_chart
 from ui.elements import display
 from ui.page import View, show_page
 from ui.panels.backtest import backtest_tab
-from ui.panels.handover import GUARDED
+from ui.panels.handover import purchasing_extras
 
+UncertaintyView = View[UncertaintyOptions, UncertaintyAnswer]
 METHOD = """
 **The question.** You commit before you know the demand. Reserve too much and machines stand idle; reserve too little
 and you pay on-demand prices. The plan aims at the lowest expected cost over many possible futures, with the same offers
@@ -36,13 +40,13 @@ Demand Uncertainty*.
 """
 
 
-def outcomes(view: View) -> None:
+def outcomes(view: UncertaintyView) -> None:
     display.chart(charts.distribution_chart(view.answer))
     view.sheet("plans")
 
 
-def risk(view: View) -> None:
-    if studied := view.study("frontier"):
+def risk(view: UncertaintyView) -> None:
+    if studied := view.study(FRONTIER):
         chosen = view.answer.result.plan.problem.risk_aversion
         display.chart(
             charts.frontier_chart(studied, view.answer.currency, chosen), "Set the risk aversion in the sidebar."
@@ -50,26 +54,26 @@ def risk(view: View) -> None:
         view.sheet("frontier", studied)
 
 
-def cash(view: View) -> None:
+def cash(view: UncertaintyView) -> None:
     display.figures(view.answer.figures[4:])
     caption = "Usage is the expected sum. Penalties for unmet demand are not cash, and are left out."
     display.chart(cash_chart(view.answer.analysis.accounts, view.answer.currency), caption)
     view.sheet("months")
 
 
-def confidence(view: View) -> None:
-    if "saa" in view.answer.result.details:
+def confidence(view: UncertaintyView) -> None:
+    if sampling := view.answer.analysis.sampling:
         display.chart(
-            charts.bounds_chart(view.answer),
+            charts.bounds_chart(sampling, view.answer.currency),
             "Bands are 95% confidence intervals. Samples differ by luck; the estimated gap cancels that luck by "
             "costing this plan on each sample too.",
         )
     st.subheader("What would a perfect forecast be worth?", anchor=False)
-    view.study("perfect_information")
+    view.study(PERFECT_INFORMATION)
 
 
-def methods(view: View) -> None:
-    if studied := view.study("compare_methods"):
+def methods(view: UncertaintyView) -> None:
+    if studied := view.study(COMPARE_METHODS):
         view.sheet("methods", studied)
         display.chart(methods_chart(studied.sheet.rows, "Cost"))
         if studied.analysis:
@@ -84,9 +88,9 @@ show_page(
         "Risk": risk,
         "Cash and use": cash,
         "Confidence": confidence,
-        "Backtest": backtest_tab,
+        "Backtest": lambda view: backtest_tab(view, BACKTEST),
         "Compare methods": methods,
     },
     METHOD,
-    GUARDED,
+    purchasing_extras(),
 )

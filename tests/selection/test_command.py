@@ -3,20 +3,19 @@ import sys
 
 import pytest
 
-OFFERS = (
-    "offers.csv",
-    "offer,capacity,term_months,upfront_cost,monthly_fee,monthly_usage_cost,provider,family,memory_gb,burstable\n"
-    "nano,2,1,0,0,1,AWS,t,0.5,yes\naws,2,1,0,0,10,AWS,m,8,no\ngcp,2,1,0,0,11,GCP,n,16,no\nyear,2,12,12,5,0,AWS,m,8,no\n",
-)
-DEMAND = ("demand.csv", "month,demand\n" + "".join(f"{month},4\n" for month in range(1, 13)))
+from tests.selection.builders import FLAT_DEMAND, FOUR_OFFERS
 
 
 def test_json_holds_the_contract_keys(cli):
-    answer = cli("select", "--offers", OFFERS, "--demand", DEMAND, "--no-burstable", "--json").json()
+    answer = cli("select", "--offers", FOUR_OFFERS, "--demand", FLAT_DEMAND, "--no-burstable", "--json").json()
     assert answer["purchases"] == [{"offer": "year", "month": 1, "count": 2}]
     assert answer["usage"] == [{"offer": "year", "month": month, "count": 2} for month in range(1, 13)]
-    assert (answer["method"], answer["status"], answer["objective"]) == ("auto", "optimal", 144)
-    assert (answer["lower_bound"], answer["saving"], answer["coverage"]) == pytest.approx((144, 96, 1), rel=1e-4)
+    assert answer["method"] == "auto"
+    assert answer["status"] == "optimal"
+    assert answer["objective"] == 144
+    assert answer["lower_bound"] == pytest.approx(144, rel=1e-4)
+    assert answer["saving"] == pytest.approx(96, rel=1e-4)
+    assert answer["coverage"] == pytest.approx(1, rel=1e-4)
     assert answer["seconds"] > 0
 
 
@@ -38,7 +37,7 @@ def test_json_holds_the_contract_keys(cli):
     ],
 )
 def test_what_ifs_give_the_cost_worked_out_by_hand(cli, flags, cost):
-    answer = cli("select", "--offers", OFFERS, "--demand", DEMAND, "--json", *flags.split()).json()
+    answer = cli("select", "--offers", FOUR_OFFERS, "--demand", FLAT_DEMAND, "--json", *flags.split()).json()
     assert answer["objective"] == pytest.approx(cost)
 
 
@@ -53,23 +52,28 @@ def test_what_ifs_give_the_cost_worked_out_by_hand(cli, flags, cost):
     ],
 )
 def test_bad_settings_exit_2_with_a_remedy(cli, flags, message):
-    done = cli("select", "--offers", OFFERS, "--demand", DEMAND, *flags.split())
-    assert (done.code, done.out) == (2, "") and message in done.err
+    done = cli("select", "--offers", FOUR_OFFERS, "--demand", FLAT_DEMAND, *flags.split())
+    assert done.code == 2
+    assert done.out == ""
+    assert message in done.err
 
 
 def test_no_plan_exits_3(cli):
     done = cli(
-        "select", "--offers", ("o.csv", "offer,capacity,monthly_usage_cost,max_units\na,1,1,3"), "--demand", DEMAND
+        "select", "--offers", ("o.csv", "offer,capacity,monthly_usage_cost,max_units\na,1,1,3"), "--demand", FLAT_DEMAND
     )
-    assert done.code == 3 and "month 1 needs 4" in done.err
+    assert done.code == 3
+    assert "month 1 needs 4" in done.err
 
 
 def test_the_module_runs_as_a_program_without_the_dashboard_libraries():
     words = "-X importtime -m engine select --offers sample_data/paper_table_1.csv --method decomposition --demand"
     command = [sys.executable, *words.split(), "sample_data/synthetic_campaign_demand.csv"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert done.stdout.startswith("Reserve ") and "Proven gap" in done.stdout
-    assert "streamlit" not in done.stderr and "plotly" not in done.stderr
+    assert done.stdout.startswith("Reserve ")
+    assert "Proven gap" in done.stdout
+    assert "streamlit" not in done.stderr
+    assert "plotly" not in done.stderr
 
 
 @pytest.mark.parametrize("method", ["auto", "milp", "decomposition"])
@@ -85,4 +89,5 @@ def test_tiny_prices_do_not_fool_the_solvers_bound(cli, solver):
     demand = "month,demand\n" + "".join(f"{month},12\n" for month in range(1, 13))
     files = "--offers", ("o.csv", offers), "--demand", ("d.csv", demand)
     result = cli("select", *files, "--method", "milp", "--solver", solver, "--json").json()
-    assert result["lower_bound"] <= result["objective"] == pytest.approx(3 * 6.6e-7)
+    assert result["lower_bound"] <= result["objective"]
+    assert result["objective"] == pytest.approx(3 * 6.6e-7)

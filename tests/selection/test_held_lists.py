@@ -115,4 +115,5 @@ def test_a_plan_for_another_family_covers_nothing(cli):
 def test_the_table_made_from_a_list_reads_back_the_same(cli):
     file = ("h.json", json.dumps({"savingsPlans": [savings_plan(state="queued")]}))
     table = cli("read", "held", file).out
-    assert cli("read", "held", ("h.csv", table)).out == table != ""
+    assert cli("read", "held", ("h.csv", table)).out == table
+    assert table != ""

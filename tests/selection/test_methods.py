@@ -25,7 +25,8 @@ def check_against_plain_model(problem, method, exact, **options):
             solve(problem, method, **options)
         return
     result = solve(problem, method, **options)
-    assert result.lower_bound <= best + 1e-4 <= result.objective + 2e-4
+    assert result.lower_bound <= best + 1e-4
+    assert best + 1e-4 <= result.objective + 2e-4
     if exact or result.status == "optimal":
         assert result.status == "optimal"
         assert result.objective == pytest.approx(best, rel=1.01e-4, abs=1e-4)
@@ -68,7 +69,8 @@ def test_covering_knapsack_equals_brute_force(kinds, tenths):
     assert (counts is None) == (best is None)
     if best is not None:
         assert counts @ cost == pytest.approx(best)
-        assert (counts <= available).all() and counts @ capacity >= tenths / 10 - 1e-6
+        assert (counts <= available).all()
+        assert counts @ capacity >= tenths / 10 - 1e-6
 
 
 def test_hourly_demand_is_not_planned_on_its_mean():
@@ -76,7 +78,8 @@ def test_hourly_demand_is_not_planned_on_its_mean():
     hours = pd.date_range("2027-01-01", "2027-12-31 23:00", freq="h")
     demand = Demand.from_readings(hours, np.where(hours.hour < 12, 10, 0))
     result = solve(Problem([ON_DEMAND, YEAR], demand))
-    assert (result.plan.purchases, result.objective) == ([], pytest.approx(600))
+    assert result.plan.purchases == []
+    assert result.objective == pytest.approx(600)
     assert solve(Problem([ON_DEMAND, YEAR], Demand.monthly(demand.means))).plan.purchases == [Purchase("year", 1, 5)]
 
 
@@ -87,7 +90,8 @@ def test_pro_rata_charges_only_the_months_inside_the_horizon():
     accounts = Accounts(result.plan)
     assert result.objective == 36
     assert (accounts.upfront + accounts.fees + accounts.usage).tolist() == [56, 8, 8]
-    assert (accounts.owed_after_horizon, accounts.charged_after_horizon) == (72, 108)
+    assert accounts.owed_after_horizon == 72
+    assert accounts.charged_after_horizon == 108
 
 
 @given(problems())
@@ -96,7 +100,8 @@ def test_cash_reconciles_with_the_total_cost(problem):
         result = solve(problem, "decomposition")
         books = Accounts(result.plan)
         cash = (books.upfront + books.fees + books.usage).sum() + books.owed_after_horizon
-        assert cash == pytest.approx(result.objective + problem.pro_rata * books.charged_after_horizon)
+        left_out = books.charged_after_horizon if problem.pro_rata else 0
+        assert cash == pytest.approx(result.objective + left_out)
 
 
 def test_a_shortfall_names_the_month_and_the_amount():
@@ -125,7 +130,8 @@ def test_banded_milp_keeps_a_valid_bound():
     problem = Problem([ON_DEMAND, YEAR], Demand(tuple(rng.uniform(5, 40, (12, 700))), False))
     banded, best = solve(problem, "milp", solver="highs"), solve(problem)
     assert "bands" in banded.notes[0]
-    assert banded.lower_bound <= best.objective <= banded.objective * 1.0001
+    assert banded.lower_bound <= best.objective
+    assert best.objective <= banded.objective * 1.0001
 
 
 def test_sixty_months_are_the_longest_horizon():

@@ -25,7 +25,11 @@ def monthly(*demand, column="demand"):
 def ledger(offers, readings, whole, held, cap, rate, pro_rata):
     """Tries every purchase, and adds up each payment in the month it falls."""
     od, *reserved = offers
-    best, worth = np.inf, lambda month: (1 + rate) ** (-month / 12)
+    best = np.inf
+
+    def worth(month):
+        return (1 + rate) ** (-month / 12)
+
     for counts in itertools.product(range(3), repeat=len(reserved) * MONTHS):
         bought = np.reshape(counts, (len(reserved), MONTHS))
         if cap is not None and sum(o.upfront_cost * n for o, n in zip(reserved, bought.sum(axis=1), strict=True)) > cap:
@@ -65,7 +69,8 @@ def demands(count):
 @pytest.mark.parametrize("method", ["auto", "milp"])
 @given(cases(), demands(1) | demands(3))
 def test_selection_agrees_with_a_ledger(method, case, readings):
-    (offers, held, cap, rate, pro_rata), whole = case, len(readings[0]) == 1
+    offers, held, cap, rate, pro_rata = case
+    whole = len(readings[0]) == 1
     problem = Problem(offers, Demand(tuple(np.array(readings, float)), whole), pro_rata, held, cap, rate)
     best = ledger(offers, readings, whole, held, cap, rate, pro_rata)
     if np.isinf(best):
@@ -73,7 +78,8 @@ def test_selection_agrees_with_a_ledger(method, case, readings):
             solve(problem, method, solver="highs")
         return
     result = solve(problem, method, solver="highs")
-    assert result.objective == pytest.approx(best, rel=1e-4) and result.status == "optimal"
+    assert result.objective == pytest.approx(best, rel=1e-4)
+    assert result.status == "optimal"
 
 
 @given(cases(limits=[None]), demands(4))
@@ -95,8 +101,10 @@ def test_savings_plans_agree_with_a_linear_program_in_money(cli, seed):
     covers = days.month.to_numpy()[:, None] >= np.arange(1, 13)
     costs = 730 * np.concatenate([np.arange(12, 0, -1), 1 / days.days_in_month])
     best = linprog(costs, -np.hstack([covers / 0.7, np.eye(len(days))]), -spend).fun
-    assert result["objective"] == pytest.approx(best, rel=1e-4) and result["status"] == "optimal"
-    assert result["purchases"] == [] and result["savings_plans"][0]["month"] == 1
+    assert result["objective"] == pytest.approx(best, rel=1e-4)
+    assert result["status"] == "optimal"
+    assert result["purchases"] == []
+    assert result["savings_plans"][0]["month"] == 1
 
 
 def test_a_savings_plan_tops_up_whole_reservations(cli):
@@ -112,7 +120,8 @@ def test_the_plan_starts_where_held_commitments_end(cli, expires, covered):
     files = "--offers", OFFERS, "--demand", monthly(*[4] * 12), "--held", held
     result = cli("select", *files, "--pro-rata", "--json").json()
     assert result["purchases"] == [{"offer": "reserved", "month": covered + 1, "count": 2}]
-    assert result.get("held_fees", 0) == 40 * covered and result["coverage"] == 1
+    assert result.get("held_fees", 0) == 40 * covered
+    assert result["coverage"] == 1
 
 
 def test_a_held_savings_plan_covers_spend_at_its_discount(cli):
@@ -132,7 +141,8 @@ def test_a_held_savings_plan_covers_spend_at_its_discount(cli):
 )
 def test_unclear_commitments_are_refused(cli, rows, complaint):
     run = cli("select", "--offers", OFFERS, "--demand", monthly(4), "--held", ("h.csv", rows))
-    assert run.code == 2 and complaint in run.err
+    assert run.code == 2
+    assert complaint in run.err
 
 
 def test_spend_reads_back_from_its_own_table(cli):
@@ -162,7 +172,8 @@ def test_a_negotiated_discount_shrinks_the_commitment_that_is_needed(cli):
     words = "select", *files, "--savings-plans", "--discount", 10
     result = cli(*words, "--json").json()
     assert result["savings_plans"][0]["hourly_commitment"] == 6.57
-    assert result["objective"] == pytest.approx(6.57 * 8760) and " 6.5700 " in cli(*words).out
+    assert result["objective"] == pytest.approx(6.57 * 8760)
+    assert " 6.5700 " in cli(*words).out
     held = ("h.csv", "name,hourly_commitment,discount,months_left\nmine,6.57,27,12\n")
     assert cli(*words, "--held", held, "--json").json()["objective"] == pytest.approx(0, abs=1e-6)
 
@@ -184,7 +195,8 @@ def test_spend_leaves_out_what_reservations_cover(cli):
         for kind in ("DiscountedUsage,9", "Usage,1", "SavingsPlanCoveredUsage,2")
     ]
     run = cli("read", "spend", ("cur.csv", "\n".join([",".join([*columns, "pricing/publicOnDemandCost"]), *rows])))
-    assert run.table().iloc[:, 1].tolist() == [3] * 3 and "your Savings Plans already cover" in run.err
+    assert run.table().iloc[:, 1].tolist() == [3] * 3
+    assert "your Savings Plans already cover" in run.err
     explorer = "Usage type,BoxUsage:m5.large($),HeavyUsage:m5.large($),Total costs($)\n"
     explorer += "2025-01-01,744,6000,6744\n2025-02-01,672,6000,6672\n"
     assert cli("read", "spend", ("ce.csv", explorer)).table().iloc[:, 1].tolist() == [1, 1]

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.selection.test_command import DEMAND, OFFERS
+from tests.selection.builders import FLAT_DEMAND, FOUR_OFFERS
 
 HEADER = "scenario,month,demand\n"
 
@@ -9,20 +9,24 @@ def test_a_scenario_file_gives_the_expected_cost(cli):
     offers = ("o.csv", "offer,capacity,monthly_usage_cost,max_units\na,1,10,3\n")
     scenarios = ("s.csv", HEADER + "low,1,2\nhigh,1,5\n")
     answer = cli("uncertain", "--offers", offers, "--scenarios", scenarios, "--penalty", 40, "--json").json()
-    assert (answer["objective"], answer["bad_case_cost"], answer["status"]) == (65, 110, "optimal")
+    assert answer["objective"] == 65
+    assert answer["bad_case_cost"] == 110
+    assert answer["status"] == "optimal"
     assert answer["unmet_share"] == pytest.approx(2 / 7)
 
 
 def test_no_spread_gives_a_vss_of_zero(cli):
     flags = "--spread-size 0 --no-burstable --json --perfect-information --frontier"
-    answer = cli("uncertain", "--offers", OFFERS, "--demand", DEMAND, *flags.split()).json()
-    assert (answer["vss"], answer["objective"], answer["lower_bound"]) == (0, pytest.approx(144), None)
+    answer = cli("uncertain", "--offers", FOUR_OFFERS, "--demand", FLAT_DEMAND, *flags.split()).json()
+    assert answer["vss"] == 0
+    assert answer["objective"] == pytest.approx(144)
+    assert answer["lower_bound"] is None
     assert answer["perfect_information"]["evpi"] == pytest.approx(0, abs=1e-6)
     assert [row["expected_cost"] for row in answer["frontier"]["rows"]] == pytest.approx([144] * 6)
 
 
 def test_demand_and_scenarios_exclude_each_other(cli):
-    assert "either --scenarios" in cli("uncertain", "--offers", OFFERS).err
+    assert "either --scenarios" in cli("uncertain", "--offers", FOUR_OFFERS).err
 
 
 def test_one_column_a_scenario_reads_like_one_row_each(cli):
@@ -45,7 +49,8 @@ def test_one_column_a_scenario_reads_like_one_row_each(cli):
 )
 def test_faulty_scenarios_name_the_row(cli, text, message):
     done = cli("read", "scenarios", ("s.csv", text))
-    assert done.code == 2 and message in done.err
+    assert done.code == 2
+    assert message in done.err
 
 
 def history(cli, *demand):

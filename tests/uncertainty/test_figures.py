@@ -4,6 +4,8 @@ import pytest
 
 from engine.core.text import money
 from engine.questions.uncertainty import studies
+from engine.questions.uncertainty.files import UncertaintyFiles
+from engine.questions.uncertainty.options import UncertaintyOptions
 from engine.questions.uncertainty.report import report
 from engine.selection import Offer
 from engine.uncertainty import Problem, Scenarios, solve
@@ -39,5 +41,5 @@ def test_all_on_demand_has_no_cost_if_it_cannot_meet_the_demand():
 
 def test_forecasting_is_capped_by_the_upper_end(monkeypatch):
     monkeypatch.setattr(studies, "information_worth", lambda *_: (CostDifference(500, 400, 900), 2))
-    studied = studies.perfect_information(answer(100), {}, {"time_limit": 1, "seed": 0}, None)
+    studied = studies.perfect_information(answer(100), UncertaintyFiles(), UncertaintyOptions(time_limit=1), None)
     assert studied.headline.endswith(f"no more than {money(900, 'USD')}.")

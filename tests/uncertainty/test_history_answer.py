@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from engine.core.budget import Budget
-from engine.questions.uncertainty.backtest import backtest
+from engine.questions.selection.backtest import backtest
 from engine.selection import Demand, Offer
 
 OFFERS = ("o.csv", "offer,capacity,term_months,monthly_fee,monthly_usage_cost\nod,1,1,0,10\nr,1,12,6,0\n")

@@ -13,8 +13,7 @@ from engine.selection import Demand, Offer
 from engine.uncertainty import Plan, Problem, Scenarios, solve
 from engine.uncertainty.values import average_plan, information_worth, stochastic_worth
 from tests.selection.reference import offer_lists, plain_optimum
-
-ON_DEMAND, YEAR = Offer("on-demand", 1, monthly_usage_cost=10), Offer("year", 1, 12, upfront_cost=36)
+from tests.uncertainty.builders import ON_DEMAND, YEAR
 
 
 @st.composite
@@ -32,7 +31,8 @@ def optimum(problem):
 
 def check_exact(problem, method, **options):
     result, best = solve(problem, method, **options), optimum(problem)
-    assert result.status == "optimal" and result.lower_bound <= best + 1e-4
+    assert result.status == "optimal"
+    assert result.lower_bound <= best + 1e-4
     assert result.objective == pytest.approx(best, rel=1.01e-4, abs=1e-4)
     return result
 
@@ -58,7 +58,8 @@ def test_l_shaped_bounds_close_in_on_the_optimum(problem, single_cut):
 @given(problems())
 def test_genetic_plans_are_feasible_and_claim_no_bound(problem):
     result = solve(problem, "genetic", time_limit=0.2)
-    assert result.objective >= optimum(problem) - 1e-4 and result.lower_bound is None
+    assert result.objective >= optimum(problem) - 1e-4
+    assert result.lower_bound is None
 
 
 @pytest.mark.parametrize("method", ["auto", "extensive", "l-shaped"])
@@ -75,7 +76,8 @@ def test_foresight_beats_the_stochastic_plan_which_beats_the_average_plan(proble
     result = solve(problem)
     each = [replace(problem, scenarios=problem.scenarios.only([s])) for s in range(len(problem.scenarios))]
     foresight, average = np.mean([optimum(known) for known in each]), average_plan(problem, 5, 0)
-    assert foresight - 1e-4 <= result.objective <= average.objective * 1.0001 + 1e-6
+    assert foresight - 1e-4 <= result.objective
+    assert result.objective <= average.objective * 1.0001 + 1e-6
     evpi, vss = information_worth(result, Budget(5), 0)[0], stochastic_worth(result, average)
     assert evpi.low - 1e-4 <= optimum(problem) - foresight <= evpi.high + 1e-4
     assert vss.low - 1e-4 <= average.objective - optimum(problem) <= vss.high + 1e-4
@@ -93,7 +95,8 @@ def test_risk_aversion_equals_brute_force(weight, seed):
 
     best = min(map(objective, range(45)))
     result = solve(Problem([ON_DEMAND, YEAR], Scenarios(levels), 30, risk_aversion=weight))
-    assert result.objective == pytest.approx(best) and best * 0.999 <= result.lower_bound <= best + 1e-6
+    assert result.objective == pytest.approx(best)
+    assert best * 0.999 <= result.lower_bound <= best + 1e-6
 
 
 def test_booking_on_demand_in_advance_inflates_the_average_plans_cost():
@@ -113,5 +116,6 @@ def test_hourly_peaks_are_kept_in_every_scenario():
     direct = [
         36 * count + sum(10 * np.maximum(f * month - count, 0).mean() for month in demand.readings) for f in factors
     ]
-    assert result.plan.costs == pytest.approx(direct) and result.status == "optimal"
+    assert result.plan.costs == pytest.approx(direct)
+    assert result.status == "optimal"
     assert Plan.of(problem).costs == pytest.approx(10 * factors * demand.means.sum())

@@ -3,7 +3,7 @@ import pytest
 
 from engine.selection import Demand
 from engine.uncertainty import GaussianSpread, GrowthSpread, UniformSpread, fitted_spread, solve_saa
-from tests.uncertainty.test_methods import ON_DEMAND, YEAR
+from tests.uncertainty.builders import ON_DEMAND, YEAR
 
 FLAT = Demand.monthly([100] * 12)
 
@@ -21,13 +21,16 @@ def test_intervals_cover_a_known_optimum_as_often_as_they_claim():
         study, cost = result.details["saa"], true_cost(result.plan.bought.sum())
         low, high = study.upper.interval
         covered += [low <= cost <= high, study.lower.interval[0] <= best <= high, cost - best <= study.gap_limit]
-    assert (covered / 60 >= 0.88).all() and covered[0] < 60
+    assert (covered / 60 >= 0.88).all()
+    assert covered[0] < 60
 
 
 def test_a_seed_repeats_and_the_reference_sample_is_fresh():
     first, again, other = (solve_saa([ON_DEMAND, YEAR], GrowthSpread(FLAT, 0.2), 30, seed=seed) for seed in (1, 1, 2))
-    assert first.objective == again.objective != other.objective
-    assert (first.lower_bound, first.status) == (None, "feasible")
+    assert first.objective == again.objective
+    assert again.objective != other.objective
+    assert first.lower_bound is None
+    assert first.status == "feasible"
     assert not np.isin(first.plan.problem.scenarios.levels, first.details["saa"].choosing_sample.levels).any()
 
 

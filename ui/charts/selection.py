@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.questions.answer import Answer, StudyAnswer
-from engine.questions.selection.report import amount
+from engine.core.arrays import Floats
+from engine.questions.selection.backtest import BacktestAnswer
+from engine.questions.selection.report import SelectionAnswer, amount
 from engine.selection import Demand, Plan
 from engine.selection.accounts import Accounts
 from engine.selection.break_even import average_costs, best_of_each_plan, intervals
@@ -20,20 +21,22 @@ MOST_SERIES = 10
 
 
 def offer_colours(plan: Plan) -> dict[str, str]:
-    """Cool for reserved and warm for on-demand. The largest suppliers choose first."""
-    offers, supply = plan.problem.offers, plan.running.sum(axis=1) * plan.problem.market.capacity
+    """A colour for each offer: cool if reserved, warm if on-demand. Those that supply most get the first colours."""
+    offers = plan.problem.offers
+    supply = plan.running.sum(axis=1) * plan.problem.market.capacity
     ranked = [offers[j] for j in np.argsort(-supply) if supply[j] > 0] + best_of_each_plan(offers)
     reserved = colours((offer.name for offer in ranked if not offer.on_demand), COOL)
     return reserved | colours((offer.name for offer in ranked if offer.on_demand), WARM)
 
 
-def month_axis(demand: Demand) -> list[Any]:
+def month_axis(demand: Demand) -> list[int] | list[str]:
     if demand.first_month is None:
         return list(range(1, demand.months + 1))
     return [demand.label(month) for month in range(demand.months)]
 
 
 def monthly_canvas(title: str, demand: Demand, y: str, **layout: Any) -> go.Figure:
+    """An empty chart with the demand's months along it. `layout` goes to Plotly."""
     figure = canvas(
         title, "" if demand.first_month else "Month", y, barmode="stack", bargap=0.12, hovermode="x unified", **layout
     )
@@ -41,8 +44,8 @@ def monthly_canvas(title: str, demand: Demand, y: str, **layout: Any) -> go.Figu
     return figure.update_xaxes(tickvals=month_axis(demand)[::every]).update_yaxes(hoverformat=",.1f")
 
 
-def supply_chart(answer: Answer) -> go.Figure:
-    accounts: Accounts = answer.analysis
+def supply_chart(answer: SelectionAnswer) -> go.Figure:
+    accounts = answer.analysis
     demand, months = accounts.plan.problem.demand, month_axis(accounts.plan.problem.demand)
     figure = monthly_canvas("Supply under demand", demand, "Capacity" if demand.whole_machines else "Mean capacity")
     add_offer_bars(figure, accounts.plan, accounts.supply, accounts.held_in_use)
@@ -58,9 +61,11 @@ def supply_chart(answer: Answer) -> go.Figure:
     return figure
 
 
-def add_offer_bars(figure: go.Figure, plan: Plan, capacity: np.ndarray, held: np.ndarray) -> None:
+def add_offer_bars(figure: go.Figure, plan: Plan, capacity: Floats, held: Floats) -> None:
     """One stacked series an offer, longest term at the bottom. The smallest are merged, to keep the legend short."""
-    problem, palette, totals = plan.problem, offer_colours(plan), capacity.sum(axis=1)
+    problem = plan.problem
+    palette = offer_colours(plan)
+    totals = capacity.sum(axis=1)
     ranked = [j for j in np.argsort(-totals) if totals[j] > 1e-9]
     months = month_axis(problem.demand)
     if held.any():
@@ -72,9 +77,10 @@ def add_offer_bars(figure: go.Figure, plan: Plan, capacity: np.ndarray, held: np
         figure.add_bar(x=months, y=capacity[rest].sum(axis=0), name=f"{len(rest)} other offers", marker_color=GREY)
 
 
-def timeline_chart(answer: Answer) -> go.Figure:
-    plan: Plan = answer.analysis.plan
-    demand, palette, purchases = plan.problem.demand, offer_colours(plan), plan.purchases
+def timeline_chart(answer: SelectionAnswer) -> go.Figure:
+    plan = answer.analysis.plan
+    demand, purchases = plan.problem.demand, plan.purchases
+    palette = offer_colours(plan)
     offers = {offer.name: offer for offer in plan.problem.offers}
     terms = {name: offer.term_months for name, offer in offers.items()}
     figure = canvas("Contracts on a timeline", height=min(900, 110 + 28 * len(purchases)), barmode="overlay")
@@ -119,8 +125,8 @@ def cash_chart(accounts: Accounts, currency: str) -> go.Figure:
     return figure.update_yaxes(**money_axis(currency)).update_layout(showlegend=True)
 
 
-def break_even_chart(answer: Answer) -> go.Figure:
-    plan: Plan = answer.analysis.plan
+def break_even_chart(answer: SelectionAnswer) -> go.Figure:
+    plan = answer.analysis.plan
     months, palette = plan.problem.months, offer_colours(plan)
     used, leaders = np.arange(1.0, months + 1), best_of_each_plan(plan.problem.offers)
     figure = canvas("Break-even curves", "Months of use", "Cost per unit of capacity and month", hovermode="x unified")
@@ -134,19 +140,20 @@ def break_even_chart(answer: Answer) -> go.Figure:
     return figure.update_yaxes(range=[0, ceiling], **money_axis(answer.currency))
 
 
-def bands_chart(answer: Answer) -> go.Figure:
-    plan: Plan = answer.analysis.plan
+def bands_chart(answer: SelectionAnswer) -> go.Figure:
+    plan = answer.analysis.plan
     demand, palette = plan.problem.demand, offer_colours(plan)
     shades = {offer.payment_plan: palette[offer.name] for offer in best_of_each_plan(plan.problem.offers)}
     figure = monthly_canvas("Demand bands of the decomposition", demand, "Demand", showlegend=True)
     for band in decompose(plan.problem):
         low, high = (f"{months:.0f}" for months in (min(band.months_used), max(band.months_used)))
-        name = f"{band.payment_plan}: used {low if low == high else f'{low} to {high}'} months"
+        span = low if low == high else f"{low} to {high}"
+        name = f"{band.payment_plan}: used {span} months"
         figure.add_bar(x=month_axis(demand), y=band.demand, name=name, marker_color=shades.get(band.payment_plan, GREY))
     return figure
 
 
-def backtest_chart(studied: StudyAnswer, currency: str) -> go.Figure:
+def backtest_chart(studied: BacktestAnswer, currency: str) -> go.Figure:
     figure = canvas("Each month's bill", y="Cost, with upfront sums spread over their term", hovermode="x unified")
     for (name, bills), colour in zip(studied.analysis.items(), (ORANGE, PURPLE, BLUE, GREY), strict=True):
         figure.add_scatter(x=bills.index, y=bills, name=name, mode="lines", line_color=colour)

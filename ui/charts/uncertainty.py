@@ -7,10 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.questions.answer import Answer, StudyAnswer
-from engine.questions.uncertainty.report import AVERAGE, ON_DEMAND, OURS, Outlook
+from engine.questions.answer import StudyAnswer
+from engine.questions.uncertainty.analysis import AVERAGE, ON_DEMAND, OURS, UncertaintyAnswer
 from engine.uncertainty.l_shaped import CutRound
-from engine.uncertainty.plan import Plan
 from engine.uncertainty.saa import Sampling
 from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, RED, add_band, canvas, faded, money_axis
 from ui.charts.selection import add_offer_bars, month_axis, monthly_canvas
@@ -18,9 +17,9 @@ from ui.charts.selection import add_offer_bars, month_axis, monthly_canvas
 PLAN_COLOURS = {OURS: BLUE, AVERAGE: PURPLE, ON_DEMAND: ORANGE}
 
 
-def fan_chart(answer: Answer) -> go.Figure:
-    outlook: Outlook = answer.analysis
-    plan, pooled = outlook.plans[OURS].on_average, outlook.plans[OURS].problem.pooled
+def fan_chart(answer: UncertaintyAnswer) -> go.Figure:
+    plans = answer.analysis.plans
+    plan, pooled = plans[OURS].on_average, plans[OURS].problem.pooled
     months, capacity = month_axis(pooled.demand), pooled.market.capacity
     figure = monthly_canvas("Possible demand over committed capacity", pooled.demand, "Capacity", height=410)
     add_offer_bars(figure, plan, plan.held * capacity[:, None], pooled.held_capacity)
@@ -29,13 +28,13 @@ def fan_chart(answer: Answer) -> go.Figure:
     add_band(figure, months, quantiles[0], quantiles[4], "Demand, 9 times in 10", faded(RED, 0.13))
     add_band(figure, months, quantiles[1], quantiles[3], "Demand, half the time", faded(RED, 0.22))
     figure.add_scatter(x=months, y=quantiles[2], name="Median demand", mode="lines", line_color=RED)
-    rival = capacity @ pooled.market.held(outlook.plans[AVERAGE].bought) + pooled.held_capacity
+    rival = capacity @ pooled.market.held(plans[AVERAGE].bought) + pooled.held_capacity
     line = {"color": GREY, "width": 2, "dash": "dot", "shape": "hvh"}
     return figure.add_scatter(x=months, y=rival, name="Reserved if planning on the average", mode="lines", line=line)
 
 
-def distribution_chart(answer: Answer) -> go.Figure:
-    plans: dict[str, Plan] = answer.analysis.plans
+def distribution_chart(answer: UncertaintyAnswer) -> go.Figure:
+    plans = answer.analysis.plans
     figure = canvas("What each plan could cost", "Total cost", "Share of scenarios", barmode="overlay", bargap=0.03)
     low, high = np.quantile([plan.costs for plan in plans.values()], [0, 0.995])
     edges = np.linspace(low - 1e-6, max(high, low * 1.01 + 1e-3), 61)
@@ -54,26 +53,29 @@ def distribution_chart(answer: Answer) -> go.Figure:
     return figure.update_xaxes(**money_axis(answer.currency)).update_yaxes(tickformat=".0%")
 
 
-def bounds_chart(answer: Answer) -> go.Figure:
-    study: Sampling = answer.result.details["saa"]
-    samples = np.arange(len(study.sample_costs)) + 1
+def bounds_chart(sampling: Sampling, currency: str) -> go.Figure:
+    samples = np.arange(len(sampling.sample_costs)) + 1
     figure = canvas("Bounds from sampling", "Sample", "Cost")
     span = [0.5, len(samples) + 0.5]
     for name, estimate, colour in (
-        ("This plan, on fresh scenarios", study.upper, BLUE),
-        ("Lower bound on the best plan", study.lower, GREY),
+        ("This plan, on fresh scenarios", sampling.upper, BLUE),
+        ("Lower bound on the best plan", sampling.lower, GREY),
     ):
         if estimate:
             low, high = estimate.interval
             add_band(figure, span, [low] * 2, [high] * 2, "", faded(colour, 0.18))
             figure.add_scatter(x=span, y=[estimate.mean] * 2, name=name, mode="lines", line_color=colour)
     figure.add_scatter(
-        x=samples, y=study.sample_costs, name="Best for each sample", mode="markers", marker={"color": RED, "size": 9}
+        x=samples,
+        y=sampling.sample_costs,
+        name="Best for each sample",
+        mode="markers",
+        marker={"color": RED, "size": 9},
     )
-    return figure.update_yaxes(**money_axis(answer.currency))
+    return figure.update_yaxes(**money_axis(currency))
 
 
-def frontier_chart(studied: StudyAnswer, currency: str, chosen: float) -> go.Figure:
+def frontier_chart(studied: StudyAnswer[None], currency: str, chosen: float) -> go.Figure:
     rows = studied.sheet.rows
     points = rows.groupby(["Expected cost", "Cost in a bad case"], sort=False)["Risk aversion"].agg(list).reset_index()
     figure = canvas("Expected cost against the worst 5%", "Expected cost", "Cost in a bad case")

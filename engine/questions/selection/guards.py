@@ -7,10 +7,11 @@ from datetime import date
 
 import numpy as np
 
+from engine.core.result import PlanT
 from engine.core.text import clip, listing, plural
 from engine.inputs.readers.billed import BilledDemand
-from engine.questions.answer import Answer
-from engine.questions.planner import Data
+from engine.questions.answer import AnalysisT, Answer
+from engine.questions.selection.purchasing import SelectionFiles
 from engine.selection.break_even import break_even
 from engine.selection.plan import Plan
 
@@ -18,12 +19,12 @@ GONE_BY = "This plan starts in a month that has gone by"
 USE_PORTFOLIO = "To plan your next purchase from a bill, use Portfolio (cloudplan portfolio --usage FILES)."
 
 
-def wrong_question_warnings(plan: Plan, data: Data) -> list[str]:
-    """The first of them points to Portfolio."""
-    demand = data["spend"].hourly if "spend" in data else data.get("demand")
+def wrong_question_warnings(plan: Plan, files: SelectionFiles) -> list[str]:
+    """Warn of a bill given as demand, a horizon too short and a start in the past. The first points to Portfolio."""
+    demand = files.given_demand
     found = []
     if isinstance(demand, BilledDemand):
-        found += _about_a_bill(plan, demand, in_spend="spend" in data)
+        found += _about_a_bill(plan, demand, in_spend=files.spend is not None)
     found += _short_horizon(plan)
     first_month = plan.problem.demand.first_month
     if first_month and first_month < f"{date.today():%Y-%m}":
@@ -33,7 +34,7 @@ def wrong_question_warnings(plan: Plan, data: Data) -> list[str]:
     return found
 
 
-def gone_by_warning(answer: Answer) -> str:
+def gone_by_warning(answer: Answer[PlanT, AnalysisT]) -> str:
     return next((line for line in answer.warnings if line.startswith(GONE_BY)), "")
 
 
@@ -44,8 +45,8 @@ def _about_a_bill(plan: Plan, demand: BilledDemand, in_spend: bool) -> list[str]
     in_use = plan.running.any(axis=1) | plan.bought.any(axis=1)
     offers = [plan.problem.offers[place] for place in np.flatnonzero(in_use).tolist()]
     names = [offer.name for offer in offers if not offer.hourly_commitment]
-    dropped = [machine for machine in demand.machines if not any(_names(name, machine) for name in names)]
-    foreign = [name for name in names if not any(_names(name, machine) for machine in demand.machines)]
+    dropped = [machine for machine in demand.machines if not any(_is_named_in(machine, name) for name in names)]
+    foreign = [name for name in names if not any(_is_named_in(machine, name) for machine in demand.machines)]
     if names and demand.machines and (dropped or foreign):
         found.append(
             f"This plan changes your machine types. The bill runs {listing(map(clip, demand.machines), 5)}; the plan "
@@ -55,7 +56,7 @@ def _about_a_bill(plan: Plan, demand: BilledDemand, in_spend: bool) -> list[str]
     return found
 
 
-def _names(offer: str, machine: str) -> bool:
+def _is_named_in(machine: str, offer: str) -> bool:
     """Whether the offer's name holds the machine type as a word. Azure writes "D2s v5" and "Standard_D2s_v5"."""
     spaced_offer, spaced_machine = (text.lower().replace("_", " ") for text in (offer, machine))
     spellings = spaced_machine.removeprefix("standard ").split("/")

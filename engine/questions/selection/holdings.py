@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
@@ -16,48 +15,74 @@ from engine.inputs.providers.catalog import series_of
 from engine.inputs.providers.machines import machine_key
 from engine.inputs.readers.held import Holdings
 from engine.questions.selection import what_if
-from engine.questions.settings import Values
+from engine.questions.selection.options import USUAL_DISCOUNTS, PurchasingOptions
 from engine.selection.commitments import Commitment
 from engine.selection.offers import Offer
 from engine.selection.savings_plans import capacity_of, covered_offer, licence_of
 
-USUAL_DISCOUNTS = {1: 27.0, 3: 50.0}  # percent, by years
 AS_A_TABLE = "`cloudplan read held FILE` writes a provider's list as a table that you can edit."
 
 
+@dataclass(frozen=True)
+class _HeldRow:
+    """One row of `Holdings.rows`. A blank number is NaN, and blank text is empty."""
+
+    offer: str
+    count: float
+    capacity: float
+    months_left: float
+    monthly_fee: float
+    hourly_commitment: float
+    discount: float
+    expires: str
+    start: str
+    starts_in: float
+    term_months: float
+    provider: str
+    family: str
+
+
 @dataclass
-class Placing:
-    """`catalog` is the whole price list, or empty when planning from spend. `coverable` is what plans may pay for."""
+class HeldConverter:
+    """Turns the rows of a file of holdings into commitments, and collects notes and warnings on the way.
+
+    Attributes:
+        catalog: The whole price list, or nothing when planning from spend.
+        coverable: The offers that a Savings Plan may pay for.
+        first_month: The plan's, such as "2027-03". None if the demand has no dates.
+    """
 
     catalog: Sequence[Offer]
     coverable: Sequence[Offer]
-    values: Values
+    options: PurchasingOptions
     first_month: str | None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def commitments(self, holdings: Holdings) -> tuple[Commitment, ...]:
-        held, over = [], []
-        for row in holdings.rows.itertuples():
+        held, ended = [], []
+        for row_number, cells in zip(holdings.rows.index, holdings.rows.to_dict("records"), strict=True):
+            row = _HeldRow(**cells)
             try:
                 starts_in, months_left = self._months(row)
                 if months_left <= starts_in:
-                    over.append(clip(str(row.offer)))
+                    ended.append(clip(row.offer))
                     continue
                 capacity, fee = self._reservation(row) if pd.isna(row.hourly_commitment) else self._plan(row)
-                held.append(Commitment(str(row.offer), capacity, months_left, fee, starts_in))
+                held.append(Commitment(row.offer, capacity, months_left, fee, starts_in))
             except InputError as error:
-                error.file, error.row = holdings.file, row.Index if holdings.numbered else None
+                error.file = holdings.file
+                error.row = row_number if holdings.numbered else None
                 raise
-        if over:
-            self.warnings.append(f"Ended before the plan's first month, and left out: {listing(over)}.")
+        if ended:
+            self.warnings.append(f"Ended before the plan's first month, and left out: {listing(ended)}.")
         if later := [f"{clip(one.name)} in month {one.starts_in + 1}" for one in held if one.starts_in]:
             self.notes.append(f"Held, but starting later: {listing(later, 6)}.")
         if (holdings.rows["expires"] != "").any():
             self.notes.append(f"Expiry dates are counted from the plan's first month, {self.first_month}.")
         return tuple(held)
 
-    def _months(self, row: Any) -> tuple[int, int]:
+    def _months(self, row: _HeldRow) -> tuple[int, int]:
         """The months that pass before it starts, and before it ends."""
         starts_in = 0 if pd.isna(row.starts_in) else int(row.starts_in)
         if not (row.expires or row.start):
@@ -76,7 +101,7 @@ class Placing:
             raise InputError("The commitment ends before it starts.", remedy, column="months_left")
         return starts_in, int(row.months_left)
 
-    def _plan(self, row: Any) -> tuple[float, float]:
+    def _plan(self, row: _HeldRow) -> tuple[float, float]:
         """A Savings Plan's capacity and monthly fee."""
         fee = row.hourly_commitment * HOURS_PER_MONTH if pd.isna(row.monthly_fee) else row.monthly_fee
         offers = [offer for offer in self.coverable if not self.catalog or _in_scope(offer, row.provider, row.family)]
@@ -85,7 +110,8 @@ class Placing:
             return 0.0, fee
         if row.family and not self.catalog:
             self.warnings.append(f"'{clip(row.offer)}' pays for one family only, but is counted against all spend.")
-        discount = (self._assumed_discount(row.term_months) if pd.isna(row.discount) else row.discount) / 100
+        percent_off = self._assumed_discount(row.term_months) if pd.isna(row.discount) else row.discount
+        discount = percent_off / 100
         covered = covered_offer(offers, discount)
         capacity = capacity_of(row.hourly_commitment, discount, covered)
         if licence := licence_of(capacity, covered):
@@ -94,14 +120,14 @@ class Placing:
 
     def _assumed_discount(self, term_months: float) -> float:
         years = 1 if term_months <= 12 else 3
-        discount = float(self.values[f"savings_{years}y"] or USUAL_DISCOUNTS[years])
+        discount = self.options.plan_discounts[years] or USUAL_DISCOUNTS[years]
         self.warnings.append(
             f"The list gives no discount for the {years}-year Savings Plans that you hold, so {number(discount)}% "
             f"is assumed. Enter your own rate (--savings-{years}y)."
         )
         return discount
 
-    def _reservation(self, row: Any) -> tuple[float, float]:
+    def _reservation(self, row: _HeldRow) -> tuple[float, float]:
         """The capacity and monthly fee of all its machines."""
         if not self.catalog:
             fault = "On-demand spend already leaves out what reservations cover."
@@ -118,7 +144,7 @@ class Placing:
         if offer is None or offer.on_demand or offer.name != name:
             self.notes.append(f"No fee is known for '{clip(name)}', so the cash due leaves it out.")
             return 0.0
-        share = what_if.price_share(self.values, offer.provider, on_demand=False)
+        share = what_if.price_share(self.options, offer.provider, on_demand=False)
         return (offer.monthly_fee + offer.monthly_usage_cost) * share
 
     @cached_property
@@ -131,7 +157,7 @@ class Placing:
 
 
 def _machine(offer: Offer) -> str:
-    """m5.large for "m5.large 1-year no upfront"."""
+    """The machine type in an offer's name: m5.large in "m5.large 1-year no upfront"."""
     return offer.name.partition(f" {offer.payment_plan.lower()}")[0]
 
 

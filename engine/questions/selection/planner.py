@@ -2,45 +2,52 @@
 
 from __future__ import annotations
 
-from engine.core.budget import Listener
-from engine.questions.answer import Answer
-from engine.questions.planner import Data, UntypedPlanner
-from engine.questions.selection import purchasing, what_if
+from engine.core.budget import Budget, Listener
+from engine.questions.planner import Planner, Study
+from engine.questions.selection import what_if
+from engine.questions.selection.backtest import BACKTEST_HELP, BacktestAnswer, backtest_files
 from engine.questions.selection.guards import wrong_question_warnings
-from engine.questions.selection.purchasing import Purchasing
-from engine.questions.selection.report import report
-from engine.questions.settings import SOLVER, Values, solver_settings
-from engine.questions.uncertainty.backtest import BACKTEST
-from engine.selection.methods import METHODS as LOADERS
-from engine.selection.methods import solve
+from engine.questions.selection.options import SelectionOptions
+from engine.questions.selection.purchasing import PurchasingInputs, SelectionFiles, choices
+from engine.questions.selection.report import SelectionAnswer, report
+from engine.selection.methods import METHODS, solve
 from engine.selection.problem import Problem
 
-METHODS = {"auto": "Auto", "milp": "Full model (MILP)", "decomposition": "Decomposition"}
 
-
-def _answer(data: Data, values: Values, progress: Listener | None) -> Answer:
-    given = Purchasing(data, values)
-    demand, warnings = what_if.shape_demand(given.demand, values)
+def _answer(files: SelectionFiles, options: SelectionOptions, progress: Listener | None) -> SelectionAnswer:
+    given = PurchasingInputs(files, options)
+    demand, warnings = what_if.shape_demand(given.demand, options)
     result = solve(
         Problem(given.offers(demand), demand, **given.terms(demand.first_month)),
-        values["method"],
-        time_limit=values["time_limit"],
-        seed=values["seed"],
-        solver=values["solver"],
+        options.method,
+        time_limit=options.time_limit,
+        seed=options.seed,
+        solver=options.solver,
         progress=progress,
     )
-    guards = wrong_question_warnings(result.plan, data)
+    guards = wrong_question_warnings(result.plan, files)
     return report(result, given.currency, [*guards, *warnings, *given.warnings], given.notes)
 
 
-PLANNER = UntypedPlanner(
+def _load(options: SelectionOptions) -> None:
+    METHODS[options.method](options.solver)
+
+
+def _backtest(
+    _: SelectionAnswer, files: SelectionFiles, options: SelectionOptions, progress: Listener | None
+) -> BacktestAnswer:
+    return backtest_files(files, options, Budget(options.time_limit, progress), options.seed)
+
+
+BACKTEST = Study("backtest", BACKTEST_HELP, _backtest)
+PLANNER = Planner(
     "select",
     "Resource selection",
     "What do I reserve, and when?",
-    (purchasing.OFFERS, purchasing.DEMAND, purchasing.SPEND, purchasing.HELD),
-    (*purchasing.SETTINGS, *solver_settings(METHODS, 10.0, 2.0), SOLVER),
+    SelectionFiles,
+    SelectionOptions,
     _answer,
-    lambda values: LOADERS[values["method"]](values["solver"]),
-    purchasing.choices,
+    _load,
+    choices,
     (BACKTEST,),
 )

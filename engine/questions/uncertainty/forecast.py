@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from engine.core.text import percent, plural
-from engine.questions.settings import Values
+from engine.questions.uncertainty.options import UncertaintyOptions
 from engine.selection import Demand
 from engine.uncertainty.history import fitted_spread
 from engine.uncertainty.spreads import Spread
@@ -11,9 +11,10 @@ from engine.uncertainty.spreads import Spread
 FORECAST_MONTHS, FEW_MONTHS = 12, 3
 
 
-def forecast(history: Demand, values: Values, notes: list[str]) -> tuple[Spread, Demand, list[str]]:
-    """The spread, a demand with the plan's months, and warnings. Adds to `notes`."""
-    months, warnings = values["horizon"] or FORECAST_MONTHS, []
+def forecast(history: Demand, options: UncertaintyOptions, notes: list[str]) -> tuple[Spread, Demand, list[str]]:
+    """Fit a spread to a history. Returns it, a demand with the plan's months, and warnings. Adds to `notes`."""
+    months = options.horizon or FORECAST_MONTHS
+    warnings = []
     fitted = fitted_spread(history, months)
     season = " and a yearly pattern" if fitted.seasonal else ""
     notes.append(
@@ -22,7 +23,7 @@ def forecast(history: Demand, values: Values, notes: list[str]) -> tuple[Spread,
         "worth buying now, since you can plan again next month. Later purchases are expected, and not orders. The gap "
         "and the comparison with planning on the average include the price of that caution."
     )
-    if not values["pro_rata"]:
+    if not options.pro_rata:
         notes.append(
             "Terms are charged in full but count only inside these months, which favours buying early and short. "
             "If the demand goes on after them, charge terms pro rata."
@@ -37,9 +38,9 @@ def forecast(history: Demand, values: Values, notes: list[str]) -> tuple[Spread,
         )
     if not fitted.pattern.means[0]:
         warnings.append("The history ends with no demand, so nothing is bought now.")
-    return fitted.grown(values["growth"] / 100), fitted.pattern, warnings
+    return fitted.grown(options.growth / 100), fitted.pattern, warnings
 
 
 def as_forecast(warning: str) -> str:
-    """A plan for months gone by is hindsight only if their demand was given. Here it was forecast."""
+    """Reword the warning about months gone by, for a plan whose demand was forecast and not given."""
     return warning.replace("It shows what would have been best then.", "It is a forecast, so add the demand since.")

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
@@ -12,81 +11,81 @@ import pandas as pd
 from engine.core.estimates import Estimate
 from engine.core.result import Result
 from engine.core.text import money, percent, plural
-from engine.questions.answer import Answer, Figure, Sheet, gap_figure, gap_text
-from engine.questions.selection.report import (
-    cash_figures,
-    cost_scope,
-    decision,
-    months_sheet,
-    plan_warnings,
-    purchases_json,
-    purchases_sheet,
+from engine.questions.answer import Answer, Sheet
+from engine.questions.selection.figures import cash_figures
+from engine.questions.selection.report import cost_scope, decision, plan_warnings, purchases_json
+from engine.questions.selection.sheets import months_sheet, purchases_sheet
+from engine.questions.uncertainty.analysis import (
+    AVERAGE,
+    ON_DEMAND,
+    OURS,
+    UncertaintyAnalysis,
+    UncertaintyAnswer,
+    cut_rounds_of,
+    sampling_of,
 )
+from engine.questions.uncertainty.figures import uncertainty_figures
 from engine.selection.accounts import Accounts
 from engine.uncertainty.plan import Plan
 from engine.uncertainty.saa import Sampling
 from engine.uncertainty.values import CostDifference, on_demand_plan, stochastic_worth
 
-OURS, AVERAGE, ON_DEMAND = "This plan", "Plan for the average", "All on-demand"
 HALF_A_CENT = 0.005
 
 
-@dataclass(frozen=True)
-class Outlook:
-    """The plan and its rivals, on the same scenarios. All on-demand is absent if it cannot meet the demand."""
-
-    plans: dict[str, Plan]
-    accounts: Accounts
-
-
-def report(result: Result[Plan], average: Plan, currency: str, warnings: Sequence[str], notes: Sequence[str]) -> Answer:
-    plan, study = result.plan, result.details.get("saa")
-    accounts, worth = Accounts(plan.on_average, has_shortage=True), stochastic_worth(result, average)
+def report(
+    result: Result[Plan], average: Plan, currency: str, warnings: Sequence[str], notes: Sequence[str]
+) -> UncertaintyAnswer:
+    plan, sampling = result.plan, sampling_of(result)
+    accounts = Accounts(plan.on_average, has_shortage=True)
+    vss = stochastic_worth(result, average)
     plans = {OURS: plan, AVERAGE: average}
     if on_demand := on_demand_plan(plan.problem):
         plans[ON_DEMAND] = on_demand
     else:
         notes = [*notes, "On-demand alone cannot meet the demand in every scenario, so it is not compared."]
-    data: dict[str, Any] = {
+    data: dict[str, object] = {
         **purchases_json(plan.on_average),
         "average_plan_cost": average.expected_cost,
         "on_demand_cost": on_demand.expected_cost if on_demand else None,
         "expected_penalty": plan.expected_penalty,
-        "vss_range": [worth.low, worth.high],
+        "vss_range": [vss.low, vss.high],
         "penalty": plan.problem.penalty,
         "currency": currency or None,
     }
-    plans_again = study is not None and study.buying_sample is not None
+    plans_again = sampling is not None and sampling.buying_sample is not None
     purchases = purchases_sheet(plan.on_average)
     what = decision(plan.on_average, currency, plan.unmet_share)
     if plans_again and plan.bought[:, 1:].any():
-        purchases, what = _marking_expected(purchases, plan), _decision_for_now(plan, currency)
+        purchases = _marking_expected(purchases, plan)
+        what = _decision_for_now(plan, currency)
     sheets = {
         "purchases": purchases,
         "plans": _plans_sheet(plans),
         "months": months_sheet(accounts, "Expected month by month"),
     }
-    if study:
-        data["saa"], sheets["samples"] = _study_json(study), _samples_sheet(study)
-    if "iterations" in result.details:
-        data["iterations"] = [asdict(iteration) for iteration in result.details["iterations"]]
-    headline = f"{what}. {_cost_sentence(plan, currency)} {_worth_sentence(worth, currency)}"
+    if sampling:
+        data["saa"] = _sampling_json(sampling)
+        sheets["samples"] = _samples_sheet(sampling)
+    if (rounds := cut_rounds_of(result)) is not None:
+        data["iterations"] = [asdict(cut_round) for cut_round in rounds]
+    headline = f"{what}. {_cost_sentence(plan, currency)} {_average_sentence(vss, currency)}"
     return Answer(
         result,
         headline,
-        (*_figures(result, worth, currency), *cash_figures(accounts, currency)),
+        (*uncertainty_figures(result, vss, currency), *cash_figures(accounts, currency)),
         sheets,
         data,
         (*warnings, *plan_warnings(accounts, currency), *_warnings(plan, currency)),
         tuple(notes),
         currency,
-        Outlook(plans, accounts),
-        cost_scope(accounts, currency),
+        analysis=UncertaintyAnalysis(plans, accounts, sampling),
+        scope=cost_scope(accounts, currency),
     )
 
 
 def _decision_for_now(plan: Plan, currency: str) -> str:
-    """For a user who plans again next month, so that only the first month's purchases are orders."""
+    """The first month's purchases alone, for a user who plans again next month."""
     if not plan.bought[:, 0].any():
         return "Buy nothing now, and plan again next month"
     now = plan.bought.copy()
@@ -114,66 +113,11 @@ def _cost_sentence(plan: Plan, currency: str) -> str:
     )
 
 
-def _worth_sentence(worth: CostDifference, currency: str) -> str:
-    if abs(worth.value) < HALF_A_CENT or worth.low <= 0 <= worth.high:
+def _average_sentence(vss: CostDifference, currency: str) -> str:
+    if abs(vss.value) < HALF_A_CENT or vss.low <= 0 <= vss.high:
         return "Planning on the average would cost about the same."
-    direction = "more" if worth.value > 0 else "less"
-    return f"Planning on the average would cost {money(abs(worth.value), currency)} {direction}."
-
-
-def range_remark(worth: CostDifference, currency: str) -> str:
-    low, high = money(worth.low, currency), money(worth.high, currency)
-    return "" if low == high else f"between {low} and {high}"
-
-
-def _figures(result: Result[Plan], worth: CostDifference, currency: str) -> tuple[Figure, ...]:
-    plan, study = result.plan, result.details.get("saa")
-    basis = f"over {plural(len(plan.costs), 'scenario')}"
-    if study:
-        basis = f"± {money(Estimate.of(plan.costs).margin, currency)}, on {len(plan.costs):,} fresh scenarios"
-    share = plan.unmet_share
-    return (
-        Figure(
-            "expected_cost",
-            "Expected cost",
-            plan.expected_cost,
-            money(plan.expected_cost, currency),
-            "The mean over all scenarios, penalties included.",
-            basis,
-        ),
-        Figure(
-            "bad_case_cost",
-            "Cost in a bad case",
-            plan.bad_case_cost,
-            money(plan.bad_case_cost, currency),
-            "The mean cost of the dearest 5% of scenarios (CVaR).",
-            "mean of the worst 5%",
-        ),
-        Figure(
-            "vss",
-            "Lost by planning on the average",
-            worth.value,
-            money(worth.value, currency),
-            "The expected cost of the best plan for average demand, less this plan's (known as VSS).",
-            range_remark(worth, currency),
-        ),
-        _estimated_gap(study, result.objective) if study else gap_figure(result),
-        Figure(
-            "unmet_share",
-            "Unmet demand",
-            share,
-            percent(share, 2),
-            "The share of all demand that is left to the penalty.",
-            f"in {percent(float((plan.unmet > 1e-7).mean()), 0)} of scenarios",
-        ),
-    )
-
-
-def _estimated_gap(study: Sampling, objective: float) -> Figure:
-    gap = None if study.gap_limit is None else study.gap_limit / max(objective, 1e-12)
-    meaning = "The most that the best plan for this spread could save. It is estimated from samples, and is no proof."
-    remark = "this method gives no bound" if gap is None else "at most, with 95% confidence"
-    return Figure("estimated_gap", "Estimated gap", gap, gap_text(gap), meaning, remark)
+    direction = "more" if vss.value > 0 else "less"
+    return f"Planning on the average would cost {money(abs(vss.value), currency)} {direction}."
 
 
 def _warnings(plan: Plan, currency: str) -> list[str]:
@@ -216,21 +160,23 @@ def _plans_sheet(plans: dict[str, Plan]) -> Sheet:
     )
 
 
-def _samples_sheet(study: Sampling) -> Sheet:
-    costs = {"Best plan found": study.sample_costs, "Proven bound": np.array(study.sample_bounds, float)}
-    rows = pd.DataFrame({"Sample": np.arange(len(study.sample_costs)) + 1, **costs})
+def _samples_sheet(sampling: Sampling) -> Sheet:
+    costs = {"Best plan found": sampling.sample_costs, "Proven bound": np.array(sampling.sample_bounds, float)}
+    rows = pd.DataFrame({"Sample": np.arange(len(sampling.sample_costs)) + 1, **costs})
     return Sheet("Samples", rows, dict.fromkeys(costs, "money"))
 
 
-def _study_json(study: Sampling) -> dict[str, Any]:
-    bounds = {"upper": study.upper, "lower": study.lower}
-    data: dict[str, Any] = {
-        name: bound and {"mean": bound.mean, "interval": list(bound.interval)} for name, bound in bounds.items()
+def _sampling_json(sampling: Sampling) -> dict[str, object]:
+    return {
+        "upper": _estimate_json(sampling.upper),
+        "lower": _estimate_json(sampling.lower) if sampling.lower else None,
+        "gap": sampling.upper.mean - sampling.lower.mean if sampling.lower else None,
+        "gap_variance": sampling.gap_variance,
+        "gap_interval": None if sampling.gap_limit is None else [0.0, sampling.gap_limit],
+        "sample_costs": list(sampling.sample_costs),
+        "sample_bounds": list(sampling.sample_bounds),
     }
-    return data | {
-        "gap": study.lower and study.upper.mean - study.lower.mean,
-        "gap_variance": study.gap_variance,
-        "gap_interval": None if study.gap_limit is None else [0.0, study.gap_limit],
-        "sample_costs": list(study.sample_costs),
-        "sample_bounds": list(study.sample_bounds),
-    }
+
+
+def _estimate_json(estimate: Estimate) -> dict[str, object]:
+    return {"mean": estimate.mean, "interval": list(estimate.interval)}

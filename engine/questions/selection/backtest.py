@@ -10,41 +10,42 @@ import pandas as pd
 
 from engine import selection
 from engine.core.arrays import Floats, Ints
-from engine.core.budget import Budget, Listener
+from engine.core.budget import Budget
 from engine.core.errors import InputError
 from engine.core.text import money, percent, plural
-from engine.questions.answer import Answer, Sheet, StudyAnswer, gap_text
-from engine.questions.planner import Data, Study
-from engine.questions.selection.purchasing import Purchasing
-from engine.questions.settings import Values
+from engine.questions.answer import Sheet, StudyAnswer, gap_text
+from engine.questions.selection.options import PurchasingOptions
+from engine.questions.selection.purchasing import PurchasingInputs, SelectionFiles
 from engine.selection import Commitment, Demand, Offer
 from engine.uncertainty.history import fitted_spread, months_learnt
 
 ON_DEMAND, RULE, OURS, HINDSIGHT = "All on-demand", "Providers' rule", "Cloudplan", "Hindsight"
-SCENARIOS, LONGEST_OUTLOOK, LEAST_SECONDS = 100, 36, 0.2
+SCENARIOS = 100
+MOST_MONTHS_AHEAD = 36
+LEAST_SECONDS = 0.2
+BACKTEST_HELP = "re-plan monthly on the demand as a history, and bill on what came next"
 Forecast = Callable[[Demand], Demand]
+BacktestAnswer = StudyAnswer[pd.DataFrame]  # the bills, with a row for each month and a column for each strategy
 
 
-def _study(_: Answer, data: Data, values: Values, progress: Listener | None) -> StudyAnswer:
-    given = Purchasing(data, {**values, "billing": "owed"})
-    if "scenarios" in data:
-        raise InputError("A backtest needs a history.", "Give past demand in place of scenarios.")
+def backtest_files(files: SelectionFiles, options: PurchasingOptions, budget: Budget, seed: int) -> BacktestAnswer:
+    """Backtest the user's demand as a history, with reservations billed whether used or not."""
+    given = PurchasingInputs(files, replace(options, billing="owed"))
     history = replace(given.demand, whole_machines=False)
-    budget = Budget(values["time_limit"], progress)
-    return backtest(given.offers(history), history, given.currency, budget, values["seed"])
+    return backtest(given.offers(history), history, given.currency, budget, seed)
 
 
-BACKTEST = Study("backtest", "re-plan monthly on the demand as a history, and bill on what came next", _study)
+def backtest(offers: Sequence[Offer], history: Demand, currency: str, budget: Budget, seed: int) -> BacktestAnswer:
+    """Compare what four ways of buying would have cost over the later months of a history.
 
-
-def backtest(offers: Sequence[Offer], history: Demand, currency: str, budget: Budget, seed: int) -> StudyAnswer:
-    """Reservations must be billed whether used or not. Terms that outlast the history are charged pro rata."""
+    The offers must bill reservations whether used or not. Terms that outlast the history are charged pro rata.
+    """
     start = _first_billed(offers, history)
     future = selection.Problem(offers, history.since(start), pro_rata=True)
-    outlook = min(LONGEST_OUTLOOK, max(offer.term_months for offer in offers))
+    months_ahead = min(MOST_MONTHS_AHEAD, max(offer.term_months for offer in offers))
 
     def fitted(past: Demand) -> Demand:
-        spread = fitted_spread(past, outlook).cautious()
+        spread = fitted_spread(past, months_ahead).cautious()
         return spread.draw(np.random.default_rng([seed, past.months]), SCENARIOS).pooled()
 
     def last_month(past: Demand) -> Demand:
@@ -79,6 +80,7 @@ def backtest(offers: Sequence[Offer], history: Demand, currency: str, budget: Bu
 
 
 def _first_billed(offers: Sequence[Offer], history: Demand) -> int:
+    """The index of the first month to bill. Those before it only serve to learn from."""
     if not any(offer.on_demand and offer.max_units is None for offer in offers):
         raise InputError("A backtest needs an on-demand offer without a limit.", "Add one, to bill surprises at.")
     launch = int(np.append(history.means > 0, True).argmax())
@@ -93,7 +95,9 @@ def _replan(
     future: selection.Problem, history: Demand, forecast: Forecast, budget: Budget, share: float, seed: int, name: str
 ) -> Ints:
     """Each month, plan for the forecast given what is held, and make only that month's purchases."""
-    offers, start, own = future.offers, history.months - future.months, budget.part(share)
+    offers = future.offers
+    start = history.months - future.months
+    own_budget = budget.part(share)
     bought = np.zeros(future.market.price.shape, np.int64)
     for month in range(future.months):
         budget.report(f"{name}, month {month + 1} of {future.months}")
@@ -106,12 +110,13 @@ def _replan(
             for offer, count in zip(offers, future.market.held(bought)[:, month].tolist(), strict=True)
         ]
         problem = selection.Problem(room, forecast(history.over(start + month)), pro_rata=True, held=held)
-        seconds = max(own.remaining / (future.months - month), LEAST_SECONDS)
+        seconds = max(own_budget.remaining / (future.months - month), LEAST_SECONDS)
         bought[:, month] = selection.solve(problem, time_limit=seconds, seed=seed).plan.bought[:, 0]
     return bought
 
 
 def _bills(future: selection.Problem, bought: Ints) -> Floats:
+    """Each month's cost, with upfront sums spread over their term."""
     market = future.market
     owed = (market.upfront / market.term + market.fee) @ market.held(bought)
     return owed + market.unit_cost @ market.served(market.available(bought))
@@ -125,7 +130,9 @@ def _still_committed(future: selection.Problem, bought: Ints) -> float:
 def _headline(totals: pd.Series, months: list[str], currency: str) -> str:
     def against(rival: str) -> str:
         share = totals[OURS] / totals[rival] - 1
-        return "the same as" if abs(share) < 5e-4 else f"{percent(abs(share))} {'more' if share > 0 else 'less'} than"
+        if abs(share) < 5e-4:
+            return "the same as"
+        return f"{percent(abs(share))} {'more' if share > 0 else 'less'} than"
 
     return (
         f"Over the last {plural(len(months), 'month')}, Cloudplan would have cost {money(totals[OURS], currency)}: "
