@@ -7,12 +7,13 @@ import os
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TypeAlias
 
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 PACKAGE = Path(__file__).parent.parent
 
 
-def add_command(commands: Any) -> None:
+def add_command(commands: Commands) -> None:
     summary = "Open the dashboard."
     parser = commands.add_parser("app", help=summary, description=summary, allow_abbrev=False)
     parser.add_argument("--port", type=int, help="default 8501, or the next free one")

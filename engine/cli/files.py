@@ -5,8 +5,9 @@ from __future__ import annotations
 import argparse
 import sys
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
+from engine.cli.app import Commands
 from engine.cli.flags import add_reading_flags, reading_flags
 from engine.cli.routing import Input, Router
 from engine.core.exports import csv_text
@@ -16,7 +17,7 @@ from engine.inputs.tables.dialogue import Dialogue
 Key = TypeVar("Key")
 
 
-def add_command(commands: Any) -> None:
+def add_command(commands: Commands) -> None:
     summary = "Print a file as Cloudplan understands it, as canonical CSV."
     parser = commands.add_parser("read", help=summary, description=summary, allow_abbrev=False)
     parser.add_argument("kind", choices=KINDS, metavar="KIND", help=", ".join(KINDS))
@@ -26,7 +27,7 @@ def add_command(commands: Any) -> None:
 
 
 def open_files(files: Mapping[Key, tuple[str, Sequence[str]]]) -> dict[Key, Input]:
-    """`files` gives each name's kind and paths."""
+    """Open the files of each input. `files` gives each input's kind and paths."""
     return {name: Input(kind, paths, sources_at(kind, paths)) for name, (kind, paths) in files.items()}
 
 

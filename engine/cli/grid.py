@@ -17,7 +17,10 @@ SWITCH = {"true": True, "yes": True, "false": False, "no": False}
 
 
 def parse_grid(planner: Planner, specs: Sequence[str]) -> dict[str, list[Any]]:
-    """For a file, the values are paths. For a setting of rows, they are rows as typed, or "none"."""
+    """The values to try for each varied input.
+
+    For a file they are paths. For a setting of rows they are rows as typed, or "none".
+    """
     settings = {setting.name: setting for setting in planner.settings if not setting.picks_files}
     settings |= {f"{each.name}.{column.name}": column for each in planner.settings for column in each.columns}
     names, grid = [*settings, *(slot.name for slot in planner.slots)], {}
@@ -62,8 +65,10 @@ def _values(setting: Setting, text: str) -> list[Any]:
         return [setting.clean(text)]
     if setting.kind == "switch":
         return [setting.clean(SWITCH.get(text.lower(), text))]
-    if setting.kind.startswith("choice"):
-        return [setting.clean(text if setting.kind == "choice" else [] if text == "all" else text.split("+"))]
+    if setting.kind == "choice":
+        return [setting.clean(text)]
+    if setting.kind == "choices":
+        return [setting.clean([] if text == "all" else text.split("+"))]
     if text == "none" and setting.default is None:
         return [None]
     try:

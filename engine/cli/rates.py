@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import argparse
 import sys
-from typing import Any
 
+from engine.cli.app import Commands
 from engine.cli.files import open_files, read_files
 from engine.cli.flags import add_reading_flags
 from engine.core.budget import Budget, Progress
@@ -18,7 +18,7 @@ from engine.inputs.reading import attempt
 TIME_LIMIT = 900
 
 
-def add_command(commands: Any) -> None:
+def add_command(commands: Commands) -> None:
     summary = "Fetch current rates for a bill's pools from AWS's and Azure's public prices, and print them as CSV."
     parser = commands.add_parser("rates", help=summary, description=summary, allow_abbrev=False)
     parser.add_argument("--usage", nargs="+", required=True, metavar="FILE", help="the bill")

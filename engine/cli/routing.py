@@ -30,13 +30,15 @@ class Input:
         return [*self.paths, *(Path(path).name for path in self.paths)]
 
     def scoped(self, key: str, file: str) -> str:
-        """The name of an answer for one of these files."""
+        """The key under which the reader looks for an answer that is meant for `file` alone."""
         if not file or len(self.sources) == 1 or isinstance(KINDS[self.kind], ScannedKind):
             return key
         return f"{key}@{Path(file).name}"
 
 
 class Router:
+    """Reads a command's inputs one by one, and keeps track of which flags were of use."""
+
     def __init__(self, flags: Sequence[Flag], inputs: Sequence[Input]) -> None:
         self._flags, self._inputs = flags, inputs
         self._several = sum(len(each.paths) for each in inputs) > 1

@@ -13,6 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from engine.cli.app import Commands
 from engine.cli.files import open_files, read_files
 from engine.cli.flags import add_reading_flags
 from engine.cli.rows import parse_row, row_help
@@ -29,7 +30,7 @@ DETAIL_WIDTH = 110
 ALSO_PRINTED = {"pack": ("types", "requests")}  # sheets that follow the first, where the answer has them
 
 
-def add_command(commands: Any, planner: Planner) -> None:
+def add_command(commands: Commands, planner: Planner) -> None:
     summary = f"{planner.title}: {planner.question}"
     parser = commands.add_parser(planner.command, help=summary, description=summary, allow_abbrev=False)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
@@ -67,9 +68,10 @@ def add_inputs(parser: argparse.ArgumentParser, planner: Planner, *, required: b
 def _flag_options(setting: Setting) -> dict[str, Any]:
     if setting.kind == "rows":
         return {"action": "append", "metavar": "ROW", "help": row_help(setting).replace("%", "%%")}
-    default = (
-        setting.default if setting.kind == "choice" and setting.default else setting.describe(setting.default).lower()
-    )
+    if setting.kind == "choice" and setting.default:
+        default = setting.default
+    else:
+        default = setting.describe(setting.default).lower()
     options: dict[str, Any] = {"help": f"{setting.label}. {setting.help} Default: {default}.".replace("%", "%%")}
     if setting.kind == "switch":
         return options | {"action": "store_true"}
@@ -86,9 +88,11 @@ def read_inputs(planner: Planner, options: argparse.Namespace) -> Data:
 
 
 def given_values(planner: Planner, flags: Values) -> dict[str, Any]:
+    """The checked settings that the flags give, with those that a given file implies."""
     values = dict(flags)
     for slot in planner.slots:
-        values.update(slot.implies if values[slot.name] else {})
+        if values[slot.name]:
+            values.update(slot.implies)
     for setting in planner.settings:
         if setting.kind == "rows":
             values[setting.name] = [parse_row(setting, text, at) for at, text in enumerate(values[setting.name], 1)]

@@ -7,7 +7,7 @@ import hashlib
 import json
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
@@ -17,6 +17,7 @@ from typing import Any
 import pandas as pd
 
 from engine import __version__
+from engine.cli.app import Commands
 from engine.cli.files import open_files, read_files
 from engine.cli.grid import parse_grid, point_values
 from engine.cli.routing import Input
@@ -25,16 +26,19 @@ from engine.core.errors import InputError, NoPlanError
 from engine.core.exports import csv_text
 from engine.core.parallel import open_pool
 from engine.inputs.reading import Reading
-from engine.questions.planner import PACKAGES, Data, Planner, planner_for
+from engine.questions.planner import Data, Planner, planner_for
 
 MOST_NOTES = 10
 Record = dict[str, Any]
-START = b'{"id": "'
+RECORD_START = b'{"id": "'
 
 
 @dataclass(frozen=True)
 class Point:
-    """`id` stands for all that the result depends on, so changed files or settings are never taken as done."""
+    """One solve of a sweep.
+
+    `id` is a hash of all that the result depends on, so a point with changed files or settings is never taken as done.
+    """
 
     id: str
     varied: dict[str, Any]
@@ -42,12 +46,12 @@ class Point:
     values: dict[str, Any]
 
 
-def add_command(commands: Any) -> None:
+def add_command(commands: Commands, planners: Sequence[Planner]) -> None:
     summary = "Solve a problem for a grid of inputs. Run it again to resume."
     problems = commands.add_parser("sweep", help=summary, description=summary).add_subparsers(
         required=True, metavar="PROBLEM"
     )
-    for planner in map(planner_for, PACKAGES):
+    for planner in planners:
         parser = problems.add_parser(planner.command, help=planner.title, description=summary, allow_abbrev=False)
         meaning = "an input and its values, such as growth=0,10,20 or discount=0:30:5 or demand=a.csv,b.csv"
         parser.add_argument("--vary", action="append", required=True, metavar="NAME=VALUES", help=meaning)
@@ -71,14 +75,13 @@ def _sweep(planner: Planner, options: argparse.Namespace) -> None:
             print(json.dumps(record, allow_nan=False), file=file, flush=True)
             done[record["id"]] = _summary(record)
             bar.update()
-    rows = pd.DataFrame(
-        {name: "+".join(value) or "all" if isinstance(value, list) else value for name, value in point.varied.items()}
-        | {key: value for key, value in done[point.id].items() if key not in point.varied}
-        | {"notes": done[point.id]["notes"].replace("\n", " ")}
-        for point in points.values()
-    )
+    _print_results(list(points.values()), done)
+
+
+def _print_results(points: Sequence[Point], done: dict[str, Record]) -> None:
+    rows = pd.DataFrame(_result_row(point, done[point.id]) for point in points)
     sys.stdout.write(csv_text(rows))
-    notes = Counter(note for point in points for note in done[point]["notes"].splitlines())
+    notes = Counter(note for point in points for note in done[point.id]["notes"].splitlines())
     for note, count in notes.most_common(MOST_NOTES):
         print(f"{count:,} of {len(points):,} points: {note}", file=sys.stderr)
     if "error" in rows:
@@ -86,6 +89,18 @@ def _sweep(planner: Planner, options: argparse.Namespace) -> None:
         print(f"{len(failed):,} of {len(rows):,} points have no plan. The first: {failed.iloc[0]}", file=sys.stderr)
         if len(failed) == len(rows):
             raise NoPlanError("No point of the grid has a plan.")
+
+
+def _result_row(point: Point, summary: Record) -> Record:
+    inputs = {name: _input_cell(value) for name, value in point.varied.items()}
+    results = {key: value for key, value in summary.items() if key not in inputs}
+    return inputs | results | {"notes": summary["notes"].replace("\n", " ")}
+
+
+def _input_cell(value: object) -> object:
+    if isinstance(value, list):
+        return "+".join(value) or "all"
+    return value
 
 
 def _points(planner: Planner, options: argparse.Namespace) -> Iterator[Point]:
@@ -105,7 +120,8 @@ def _points(planner: Planner, options: argparse.Namespace) -> Iterator[Point]:
     for combination in product(*grid.values()):
         varied = dict(zip(grid, combination, strict=True))
         used = [key for key in files if key[0] not in varied or key[1] == varied[key[0]]]
-        every_values.append(values := point_values(planner, vars(options), varied))
+        values = point_values(planner, vars(options), varied)
+        every_values.append(values)
         data = {key[0]: readings[key].value for key in used}
         # Paths count where they are varied, so that two copies of a file stay two points.
         paths = {slot.name: varied.get(slot.name) for slot in planner.slots}
@@ -115,7 +131,10 @@ def _points(planner: Planner, options: argparse.Namespace) -> Iterator[Point]:
 
 
 def _input_mark(files: Input, reading: Reading) -> str:
-    """Names count, since they can name jobs. So do the facts and the table, which can follow today's date."""
+    """A hash of an input and of how it was read.
+
+    File names are part of it because they can name jobs, and the facts and table because they can follow today's date.
+    """
     dialogue = reading.dialogue
     contents = [(source.name, source.digest) for source in files.sources]
     answers = {name: dialogue.answers[name] for name in dialogue.used}
@@ -147,7 +166,7 @@ def _finished(path: Path) -> dict[str, Record]:
         with path.open("a+b") as file:
             file.seek(0)
             for row, line in enumerate(file, 1):
-                if not line.endswith(b"\n") and START.startswith(line[: len(START)]):
+                if not line.endswith(b"\n") and RECORD_START.startswith(line[: len(RECORD_START)]):
                     file.truncate(file.tell() - len(line))
                     break
                 try:
