@@ -16,50 +16,52 @@ ROUTED = "routed"
 
 
 @dataclass(frozen=True)
-class Listing:
+class HomeCard:
+    """How the home page introduces a question: when to `use` it, and what to `bring`."""
+
     icon: str
     use: str
     bring: str
 
 
-LISTINGS = {
-    "portfolio": Listing(
+HOME_CARDS = {
+    "portfolio": HomeCard(
         ":material/receipt_long:",
         "You already run machines on AWS, Azure or Google Cloud. Find the reservations and savings plans to buy this "
         "month, what they save, and how far usage can fall before they lose money.",
         "your billing export, and nothing else",
     ),
-    "select": Listing(
+    "select": HomeCard(
         ":material/shopping_cart:",
         "You know roughly how much computing you will need. Find the cheapest mix of reserved and on-demand "
         "machines, and the month to buy each.",
         "a price list, and demand by month or hour",
     ),
-    "uncertain": Listing(
+    "uncertain": HomeCard(
         ":material/ssid_chart:",
         "Demand may run above or below your forecast. Find the commitment that is cheapest across many futures, and "
         "see what a bad one would cost.",
         "the same files, and a spread, a history or your own scenarios",
     ),
-    "spot": Listing(
+    "spot": HomeCard(
         ":material/schedule:",
         "Your work can be done ahead of time, and spot prices move. Get a rule for when to rent and when to wait, "
         "tested on past prices.",
         "a spot price history, and the data due each hour",
     ),
-    "deadline": Listing(
+    "deadline": HomeCard(
         ":material/schedule:",
         "A job needs 48 hours of a machine by Friday, and spot comes and goes. Get a rule that finishes on time: "
         "when to wait for spot, and when to pay on demand.",
         "the job's length, its deadline and two prices, and a history of availability if you have one",
     ),
-    "batch": Listing(
+    "batch": HomeCard(
         ":material/account_tree:",
         "Your tasks run one after another, and each can use several machine types. Find the one pool that serves "
         "them all.",
         "machine types with costs, and what each task needs",
     ),
-    "pack": Listing(
+    "pack": HomeCard(
         ":material/stacks:",
         "Your services peak at different hours. Find the machine type, the number of nodes and the requests that "
         "hold them for less.",
@@ -71,7 +73,7 @@ LISTINGS = {
 def page_for(command: str) -> st.Page:
     name = PAGE_PATHS[command]
     return st.Page(
-        ROOT / "pages" / f"{name}.py", title=planner_for(command).title, icon=LISTINGS[command].icon, url_path=name
+        ROOT / "pages" / f"{name}.py", title=planner_for(command).title, icon=HOME_CARDS[command].icon, url_path=name
     )
 
 
@@ -83,7 +85,7 @@ def run_app() -> None:
 
 
 def require_routing() -> None:
-    """A link to a freshly started server runs the page's script directly. Switch to our own routing, and start over."""
+    """Start over with our own routing if Streamlit ran a page's script directly, as it does on a fresh server."""
     if not st.session_state.get(ROUTED):
         _navigation()
         st.rerun()
@@ -100,13 +102,13 @@ def _home() -> None:
     st.write("Pick your question. Each page opens on an answer for sample data; upload your own files in its sidebar.")
     project_menu()
     project_news()
-    for command, listing in LISTINGS.items():
+    for command, card in HOME_CARDS.items():
         planner = planner_for(command)
         with st.container(border=True):
             text, link = st.columns([3, 1], vertical_alignment="center")
             text.subheader(planner.question, anchor=False)
-            text.write(listing.use)
-            text.caption(f"Bring {listing.bring}.")
+            text.write(card.use)
+            text.caption(f"Bring {card.bring}.")
             page = page_for(host_of(command))
             link.page_link(page, label=f"**{page.title}**", width="stretch", query_params=query_of(command))
     st.caption(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, overload
+from typing import Any, Generic, cast, overload
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -140,15 +140,16 @@ def show_page(
             (extras.inputs or edit_inputs)(request)
         return
 
-    view = View(request, reply, shown_warnings(request, reply, extras))
-    contents = ExportContents(planner.title, reply, view.warnings, request.assumptions)
+    answer = cast(AnswerT, reply)  # the worker ran this planner
+    view = View(request, answer, shown_warnings(request, answer, extras))
+    contents = ExportContents(planner.title, answer, view.warnings, request.assumptions)
     with actions.container(horizontal=True, width="content", gap="xsmall"):
         toolbar.pin_button(request, contents)
-        toolbar.share_menu(request, reply.headline)
-        toolbar.export_menu(planner.command, contents, lambda: _drawn(charts, reply))
-    display.headline(reply.headline)
-    display.figures(reply.figures[:4])
-    link_remark(reply)
+        toolbar.share_menu(request, answer.headline)
+        toolbar.export_menu(planner.command, contents, lambda: _drawn(charts, answer))
+    display.headline(answer.headline)
+    display.figures(answer.figures[:4])
+    link_remark(answer)
     _caveats(contents, extras)
     with st.container(key="beside-headline"):
         extras.beside_headline(view)
@@ -161,15 +162,18 @@ def show_page(
     if extras.plan:
         extras.plan(view)
     else:
-        display.chart(_drawn(charts[:1], reply)[0])
-        view.sheet(next(iter(reply.sheets)))
-    every_tab: dict[str, Tab[OptionsT, AnswerT]] = {**tabs, "Sweep": lambda _: sweep_tab(request, reply)}
+        display.chart(_drawn(charts[:1], answer)[0])
+        view.sheet(next(iter(answer.sheets)))
+    every_tab: dict[str, Tab[OptionsT, AnswerT]] = {**tabs, "Sweep": lambda _: sweep_tab(request, answer)}
     if request.entries and not extras.inputs:
         every_tab[EDIT_TAB] = lambda _: edit_inputs(request)
-    _show_tabs(view, every_tab | {"How it works": lambda _: _explain(method)})
+    every_tab["How it works"] = lambda _: _explain(method)
+    _show_tabs(view, every_tab)
     # Downloads are made when asked for, so they also see a study that has only just finished.
     sweep = current_sweep(request)
-    contents.study_answers.extend(filter(None, [*finished_studies(request), sweep.studied if sweep else None]))
+    contents.study_answers.extend(finished_studies(request))
+    if sweep and sweep.studied:
+        contents.study_answers.append(sweep.studied)
 
 
 def _show_tabs(view: View[OptionsT, AnswerT], tabs: Mapping[str, Tab[OptionsT, AnswerT]]) -> None:
@@ -181,7 +185,7 @@ def _show_tabs(view: View[OptionsT, AnswerT], tabs: Mapping[str, Tab[OptionsT, A
 
 
 def shown_warnings(request: Request[OptionsT], answer: AnswerT, extras: Extras[OptionsT, AnswerT]) -> list[str]:
-    """A sample's dates go by, which is no fault of the visitor's."""
+    """The warnings about the files, the request and the answer. That a sample's dates have gone by is left out."""
     entries = request.entries.values()
     dated_by_sample = any(entry.sample and entry.kind in DATED_KINDS for entry in entries)
     stale = extras.stale_warning(answer) if dated_by_sample else ""

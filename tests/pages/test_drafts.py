@@ -48,7 +48,8 @@ def test_an_edit_keeps_the_currency(kind, text):
 
 def test_a_files_warnings_outlast_edits_and_saving():
     entry = applied(edited("offers", EXPORT[1]))
-    assert len(entry.warnings) == 1 and "does not state the term" in entry.warnings[0]
+    assert len(entry.warnings) == 1
+    assert "does not state the term" in entry.warnings[0]
     assert entry_from("offers", entry_json(entry)).warnings == entry.warnings
 
 

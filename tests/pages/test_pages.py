@@ -29,7 +29,8 @@ def test_a_page_opens_on_an_answer_and_every_tab_renders(command):
 def test_samples_and_templates_read_without_a_warning(kind):
     for source in [*map(source_of, SAMPLES[kind]), Source("template.csv", TEMPLATES[kind].encode())]:
         reading = attempt(kind, [source], {})
-        assert (reading.error, reading.dialogue.warnings) == (None, [])
+        assert reading.error is None
+        assert reading.dialogue.warnings == []
 
 
 def test_a_shortfall_is_shown_in_place_of_a_plan():
@@ -37,7 +38,8 @@ def test_a_shortfall_is_shown_in_place_of_a_plan():
     app.sidebar.file_uploader[0].set_value(
         ("few.csv", b"offer,capacity,monthly_usage_cost,max_units\na,2,9,10\n", "text/csv")
     ).run()
-    assert "month 1 (Jan 2027) needs" in app.error[0].value.replace("\\", "") and not app.metric
+    assert "month 1 (Jan 2027) needs" in app.error[0].value.replace("\\", "")
+    assert not app.metric
 
 
 def test_a_restriction_that_new_prices_lack_is_refused_and_can_be_lifted():
@@ -45,9 +47,11 @@ def test_a_restriction_that_new_prices_lack_is_refused_and_can_be_lifted():
     app.sidebar.multiselect("setting:select:terms").set_value(["12"]).run()
     prices = b"offer,capacity,term_months,upfront_cost,monthly_usage_cost\nod,2,1,0,70\nlong,2,36,950,0\n"
     app.sidebar.file_uploader[0].set_value(("long.csv", prices, "text/csv")).run()
-    assert "no '12' for 'Allowed terms" in app.error[0].value and not app.metric
+    assert "no '12' for 'Allowed terms" in app.error[0].value
+    assert not app.metric
     app.sidebar.multiselect("setting:select:terms").set_value([]).run()
-    assert app.metric and not app.error
+    assert app.metric
+    assert not app.error
 
 
 def test_one_providers_discount_does_not_pass_to_another():
@@ -56,9 +60,11 @@ def test_one_providers_discount_does_not_pass_to_another():
     app.sidebar.selectbox("setting:select:discount_on").set_value("AWS").run()
     prices = b"offer,capacity,monthly_usage_cost,provider\nod,2,70,GCP\n"
     app.sidebar.file_uploader[0].set_value(("gcp.csv", prices, "text/csv")).run()
-    assert "no 'AWS' for 'Discount applies to'" in app.error[0].value and not app.metric
+    assert "no 'AWS' for 'Discount applies to'" in app.error[0].value
+    assert not app.metric
     app.sidebar.number_input("setting:select:discount").set_value(0).run()
-    assert app.metric and not app.error
+    assert app.metric
+    assert not app.error
 
 
 def test_opening_a_project_drops_the_editors_old_rows():
@@ -73,4 +79,5 @@ def test_opening_a_project_drops_the_editors_old_rows():
     opener.set_value(("p.json", project_bytes(Workspace()), "application/json"))
     app.session_state["tab:select"] = "Edit inputs"
     app.run()
-    assert not app.exception and len(app.session_state["rows:offers"]) > 1
+    assert not app.exception
+    assert len(app.session_state["rows:offers"]) > 1

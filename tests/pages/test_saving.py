@@ -1,6 +1,8 @@
 import contextlib
 import io
 import json
+from dataclasses import replace
+from functools import cache
 
 import pandas as pd
 import pytest
@@ -45,11 +47,38 @@ def test_samples_that_links_name_are_still_there():
     assert set(json.loads((SAVED / "samples.json").read_text()).values()) <= present
 
 
+@cache
+def solved_sample(command):
+    request = request_of(Workspace(), planner_for(command)).changed(time_limit=0.5)
+    return request, answer_of(request)
+
+
+@pytest.mark.parametrize("command", PACKAGES)
+def test_every_figure_of_a_samples_answer_has_a_unit(command):
+    _, answer = solved_sample(command)
+    assert [figure.key for figure in answer.figures if not figure.unit] == []
+
+
+@pytest.mark.parametrize(
+    ("currency", "figure", "change"),
+    [
+        ("USD", "Total cost", "−$1,800 (−25.0%)"),
+        ("EUR", "Total cost", "not comparable"),
+        ("EUR", "Proven gap", "none"),
+    ],
+)
+def test_a_pin_of_version_1_is_compared_though_it_has_no_units(currency, figure, change):
+    space = open_project(Source.open(SAVED / "project_v1.json"))
+    request = request_of(space, SELECT)
+    now = Pin.of("Now", ExportContents("", answer_of(request), [], request.assumptions))
+    changes = changed_figures(replace(space.pins["select"][0], currency=currency), now).rows.set_index("Figure")
+    assert changes.loc[figure, "Change"] == change
+
+
 @pytest.mark.parametrize("command", PACKAGES)
 def test_every_page_saves_links_and_exports(command):
     space, planner = Workspace(), planner_for(command)
-    request = request_of(space, planner).changed(time_limit=0.5)
-    answer = answer_of(request)
+    request, answer = solved_sample(command)
     contents = ExportContents(planner.title, answer, ["A caveat about a file."], request.assumptions)
     space.pins[command] = [Pin.of("Pin 1", contents)]
     saved = project_bytes(space)
@@ -94,15 +123,17 @@ def test_a_damaged_project_gives_an_input_error_or_a_usable_workspace(data):
         assert json.loads(project_bytes(open_project(Source("p.json", json.dumps(project).encode()))))["version"] == 2
 
 
+@cache
+def selection_pin(**values):
+    space = Workspace()
+    space.restore(SELECT, {"time_limit": 0.2, **values})
+    request = request_of(space, SELECT)
+    return Pin.of("", ExportContents("", answer_of(request), [], request.assumptions))
+
+
 @pytest.mark.parametrize(
     "change", [{"horizon": 12}, {"holds": True}, {"cost_of_capital": 8.0}, {"pro_rata": True}, {"discount": 10.0}]
 )
 def test_only_like_sums_get_a_change(change):
-    def pin_of(**values):
-        space = Workspace()
-        space.restore(SELECT, {"time_limit": 0.2, **values})
-        request = request_of(space, SELECT)
-        return Pin.of("", ExportContents("", answer_of(request), [], request.assumptions))
-
-    shown = changed_figures(pin_of(), pin_of(**change)).rows["Change"][0]
+    shown = changed_figures(selection_pin(), selection_pin(**change)).rows["Change"][0]
     assert (shown == "not comparable") == ("discount" not in change)

@@ -43,7 +43,9 @@ def test_leaving_stops_the_solve_and_its_solver_and_keeps_nothing(pool, tmp_path
     follow(job, lambda: pool.workers and any(child.name() == "cbc" for child in pool.workers[0].process.children()))
     solvers = pool.workers[0].process.children()
     job.leave("me")
-    assert job.done.wait(20) and job.reply is None and not kept
+    assert job.done.wait(20)
+    assert job.reply is None
+    assert not kept
     assert not any(solver.is_running() and solver.status() != "zombie" for solver in solvers)
     assert follow(submit(pool, "short", horizon=2)).result.status == "optimal"
     assert not [path for path in Path(tmp_path).rglob("*") if path.is_file()]
@@ -56,7 +58,8 @@ def test_a_full_queue_refuses_and_equal_requests_share_a_job(pool):
         submit(pool, "c")
     for job in jobs:
         job.leave("me")
-    assert all(job.done.wait(20) for job in jobs) and len(pool.workers) <= 1
+    assert all(job.done.wait(20) for job in jobs)
+    assert len(pool.workers) <= 1
 
 
 def test_a_dead_or_overrunning_worker_is_reported_and_replaced(pool):

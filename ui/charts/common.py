@@ -20,7 +20,7 @@ PALETTE = (*COOL, *WARM)
 
 
 def colours(names: Iterable[str], palette: Sequence[str] = PALETTE) -> dict[str, str]:
-    """A name picks its own colour, and takes the next free one if that is taken, so it tends to keep it."""
+    """A colour for each name. It follows from the name unless it is taken, so it tends to stay as a plan changes."""
     chosen: dict[str, str] = {}
     free: list[str] = []
     for name in dict.fromkeys(names):
@@ -64,7 +64,7 @@ def add_band(figure: go.Figure, x: Any, low: Any, high: Any, name: str, colour: 
 
 
 def label_axis(labels: Sequence[str]) -> dict[str, Any]:
-    """For an axis numbered from 0. Unlike fixed ticks, categories thin out to fit a narrow screen."""
+    """The layout that puts labels on an axis numbered from 0. Unlike fixed ticks, they thin out to fit."""
     names = {str(place): chart_text(clip(label, 32)) for place, label in enumerate(labels)}
     return {"type": "category", "labelalias": names, "autotickangles": [0, -45, -90], "showgrid": False}
 

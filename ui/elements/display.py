@@ -41,7 +41,7 @@ def chart(figure: go.Figure, caption: str = "") -> None:
 
 
 def charts(figures: Sequence[go.Figure]) -> None:
-    """Two to a row."""
+    """Draw charts two to a row."""
     for first in range(0, len(figures), 2):
         for column, figure in zip(st.columns(2), figures[first : first + 2], strict=False):
             with column:
@@ -49,7 +49,7 @@ def charts(figures: Sequence[go.Figure]) -> None:
 
 
 def sheet(shown: Sheet, currency: str, file: str = "") -> None:
-    """With a `file` name, the table gets a download button."""
+    """Draw a table under its title. With a `file` name, it gets a download button."""
     sheet_heading(shown, file)
     if not shown.detail or shown.rows.empty:
         table(shown, currency)

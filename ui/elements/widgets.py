@@ -30,7 +30,7 @@ def download(label: str, content: str | Callable[[], str | bytes], name: str, mi
 
 
 def emptied_uploader(label: str, name: str, take: Callable[[tuple[Source, ...]], None], **options: Any) -> None:
-    """Hands the files over at once. A new key then empties the uploader, ready for the next."""
+    """An uploader that hands its files to `take` at once, and is then empty again."""
     counter = f"uploads:{name}"
     key = f"upload:{name}:{st.session_state.setdefault(counter, 0)}"
 

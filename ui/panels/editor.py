@@ -43,7 +43,13 @@ def table_editor(
     pickers: Mapping[str, Sequence[str]] | None = None,
     amend: Callable[[pd.DataFrame], pd.DataFrame] = lambda rows: rows,
 ) -> None:
-    """Applied rows become the slot's file. `pickers` holds some columns' options, and `amend` follows up an edit."""
+    """Show a table to edit, and a button that makes its rows the slot's file.
+
+    Args:
+        first_rows: Gives the rows to start from, when there is no draft.
+        pickers: The options of the columns that are picked from a list.
+        amend: Adjusts the rows after each edit.
+    """
     file_choices = workspace().file_choices(slot)
     key = f"editor:{slot.kind}:{id(entry)}:{hash(entry.key)}"
     # The editor keeps its changes relative to the rows it was first given, so those must not move under it.

@@ -39,7 +39,7 @@ def file_picker(slot: FileSlot) -> None:
 
 
 def _too_large_hint(slot: FileSlot) -> None:
-    """The browser refuses a large file without telling the server, so style.css shows this when it does."""
+    """A hidden warning, which style.css reveals when the browser refuses a large file: the server is never told."""
     where = "here" if slot.kind == "usage" else "on the Portfolio page"
     st.container(key=f"too-large-{slot.kind}").warning(
         f"A file over {st.get_option('server.maxUploadSize')} MB was too large, and was left out. For a bill, run "
@@ -49,7 +49,7 @@ def _too_large_hint(slot: FileSlot) -> None:
 
 
 def file_details(slot: FileSlot, reading: Reading | None) -> None:
-    """`reading` is None for a slot that is empty, or not read yet."""
+    """Show how a file was read, with the choices to change that. `reading` is None if there is none yet."""
     file_choices = workspace().file_choices(slot)
     questions = reading.dialogue.questions.values() if reading else ()
     settled = [question for question in questions if question.answer is not None]

@@ -33,12 +33,12 @@ def open_link(planner: Planner) -> bool:
 
 
 def _drop_link() -> None:
-    """The rest of the address stays, since it may name the question."""
+    """Remove only the link from the address: the rest may name the question."""
     st.query_params.pop(SHARE, None)
 
 
 def follow_link(request: Request) -> None:
-    """Once the inputs differ from the link's, it leaves the address, which would otherwise mislead if copied."""
+    """Remove the link from the address once the inputs differ from it, since a copy would then mislead."""
     if SHARE in st.query_params and st.session_state[OPENED].setdefault("key", request.key) != request.key:
         del st.query_params[SHARE]
 

@@ -31,5 +31,5 @@ def question_switch(command: str) -> None:
 
 
 def _ask(command: str) -> None:
-    """A shared link leaves the address, since it belongs to the other question."""
+    """Put the question in the address, and drop any shared link, which belongs to the other question."""
     st.query_params.from_dict(query_of(command))

@@ -18,7 +18,7 @@ Row = dict[str, Any]
 
 
 class RowsPanel:
-    """A row is stored only when it is added whole, so a half-filled one never reaches the planner."""
+    """Edits a setting of rows. A row is stored only once it is whole, so the planner never sees a half-filled one."""
 
     def __init__(self, request: Request, name: str) -> None:
         self.request = request

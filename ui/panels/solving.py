@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import cast
 
-from engine.core.errors import InputError, NoPlanError
 from engine.inputs.reading import Reading
 from engine.inputs.tables.source import Source
 from engine.questions.answer import Answer, StudyAnswer
@@ -13,43 +12,39 @@ from engine.tasks import answer_question, read_files, run_study
 from ui.panels.waiting import Errand, remembered
 from ui.state.memo import Memo
 from ui.state.request import Request
-from ui.state.workspace import Entry, workspace
+from ui.state.workspace import Entry, Failure, Reply, workspace
 
-Failure = InputError | NoPlanError
 SMALL_FILE_BYTES = 300_000
 LONGEST_READING = 900
 PACKED_STARTS = (b"\x1f\x8b", b"PK", b"PAR1", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 # Only answers to sample files are shared between visitors.
-_sample_answers: Memo[Any] = Memo(40, most_bytes=100e6)
+_sample_answers: Memo[Reply] = Memo(40, most_bytes=100e6)
 
 
 def reading_of(entry: Entry) -> Reading:
-    """Samples and small files skip the queue, so that they are read even while every worker is busy."""
+    """Read an entry. Samples and small files skip the queue, so that they are read while every worker is busy."""
     if entry.sample or is_small(entry.sources):
         return entry.read()
     task = partial(read_files, entry.kind, entry.sources, dict(entry.answers))
-    reading: Reading = remembered(
-        entry.readings, entry.key, lambda: Errand(task, LONGEST_READING, "Your upload", "reading")
-    )
-    return reading
+    return remembered(entry.readings, entry.key, lambda: Errand(task, LONGEST_READING, "Your upload", "reading"))
 
 
 def is_small(sources: tuple[Source, ...]) -> bool:
-    """A packed file is never small, since its size says little about what it holds."""
+    """Whether the files are quick to read. A packed file never counts as such: its size says little."""
     if any(source.data.startswith(PACKED_STARTS) for source in sources):
         return False
     return sum(source.size for source in sources) <= SMALL_FILE_BYTES
 
 
 def reply_to(request: Request, label: str = "Planning") -> Answer | Failure:
+    """The request's answer, or why it has none. `label` leads the progress bar."""
     request = request.for_work()
 
-    def errand() -> Errand:
+    def errand() -> Errand[Reply]:
         task = partial(answer_question, request.planner.command, request.data, dict(request.values))
         return Errand(task, _most_seconds(request), label, "solve")
 
-    reply: Answer | Failure = remembered(_memo_for(request), (request.key, ""), errand)
-    return reply
+    return cast(Answer | Failure, remembered(_memo_for(request), (request.key, ""), errand))
 
 
 def is_answered(request: Request) -> bool:
@@ -59,12 +54,11 @@ def is_answered(request: Request) -> bool:
 def study_of(request: Request, answer: Answer, name: str) -> StudyAnswer | Failure:
     request = request.for_work(name)
 
-    def errand() -> Errand:
+    def errand() -> Errand[Reply]:
         task = partial(run_study, request.planner.command, name, answer, request.data, dict(request.values))
         return Errand(task, _most_seconds(request), "Working", "solve")
 
-    reply: StudyAnswer | Failure = remembered(_memo_for(request), (request.key, name), errand)
-    return reply
+    return cast(StudyAnswer | Failure, remembered(_memo_for(request), (request.key, name), errand))
 
 
 def finished_studies(request: Request) -> list[StudyAnswer]:
@@ -74,9 +68,9 @@ def finished_studies(request: Request) -> list[StudyAnswer]:
 
 
 def _most_seconds(request: Request) -> float:
-    """A study may run several methods, each for the whole time limit."""
+    """How long a worker is given. A study may run several methods, each for the whole time limit."""
     return 60 + 6 * float(request.values["time_limit"])
 
 
-def _memo_for(request: Request) -> Memo[Any]:
+def _memo_for(request: Request) -> Memo[Reply]:
     return _sample_answers if all(entry.sample for entry in request.entries.values()) else workspace().answers

@@ -3,39 +3,29 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from engine.core.text import money
-from engine.questions.answer import Answer, Figure, Sheet, StudyAnswer
+from engine.questions.answer import Answer, Sheet, StudyAnswer
 from engine.questions.settings import Setting
 from ui.charts.common import sweep_chart
 from ui.elements import display
 from ui.elements.markup import bullets
 from ui.panels.solving import reply_to
 from ui.state.request import Request
-from ui.state.workspace import workspace
+from ui.state.workspace import Sweep, workspace
 
 MOST_STEPS = 21
 NOT_INPUTS = ("Solver", "Experiment")
 
 
-@dataclass
-class Sweep:
-    """`key` is that of the request, without the swept setting. It has no `studied` while it is under way."""
-
-    setting: Setting
-    key: tuple[Any, ...]
-    values: list[float]
-    studied: StudyAnswer | None = None
-
-
 def current_sweep(request: Request) -> Sweep | None:
-    sweep: Sweep | None = workspace().sweeps.get(request.planner.command)
+    """The page's last sweep, unless another input has changed since."""
+    sweep = workspace().sweeps.get(request.planner.command)
     return sweep if sweep and sweep.key == _key(request, sweep.setting) else None
 
 
@@ -79,7 +69,7 @@ def sweep_tab(request: Request, answer: Answer) -> None:
         st.caption(f"Each step is a full solve of up to {request.values['time_limit']:g} s.")
 
 
-def _key(request: Request, setting: Setting) -> tuple[Any, ...]:
+def _key(request: Request, setting: Setting) -> Hashable:
     return request.changed(**{setting.name: None}).key
 
 
@@ -89,9 +79,13 @@ def _usual_range(setting: Setting, request: Request, answer: Answer) -> tuple[fl
         return 0, math.ceil(upfront)
     if not value and setting.most <= 1:
         return setting.least, setting.most
-    low, high = (value / 2, value * 1.5) if value and value > 0 else (value or 0, 4 * setting.step)
     if value is None:
-        low, high = max(setting.least, setting.step), setting.most if setting.most <= 100 else 10 * setting.step
+        low = setting.step
+        high = setting.most if setting.most <= 100 else 10 * setting.step
+    elif value > 0:
+        low, high = value / 2, value * 1.5
+    else:
+        low, high = value, 4 * setting.step
     return max(low, setting.least), min(high, setting.most)
 
 
@@ -104,18 +98,10 @@ def _run(request: Request, setting: Setting, values: list[float], answer: Answer
         caveats = reply.warnings if isinstance(reply, Answer) else [str(reply)]
         notes += [f"At {setting.describe(value)}: {line}" for line in caveats if line not in answer.warnings]
     table = pd.DataFrame(rows).dropna(axis=1, how="all")
-    formats = {figure.label: _format(figure, answer.currency) for figure in answer.figures}
+    formats = {figure.label: figure.unit for figure in answer.figures}
     return StudyAnswer(
         f"The plan at {len(values)} values of: {setting.label}.", Sheet("Sweep", table, formats), notes=tuple(notes)
     )
-
-
-def _format(figure: Figure, currency: str) -> str:
-    if figure.unit:
-        return figure.unit
-    if figure.text.endswith("%"):
-        return "share"
-    return "money" if figure.value is not None and figure.text == money(figure.value, currency) else ""
 
 
 def _show(studied: StudyAnswer, currency: str, command: str) -> None:

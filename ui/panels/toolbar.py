@@ -30,9 +30,11 @@ EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 def pin_button(request: Request, contents: ExportContents) -> None:
     pins = workspace().pins.setdefault(request.planner.command, [])
-    name = next(name for count in range(1, MOST_PINS + 2) if (name := f"Pin {count}") not in {p.name for p in pins})
-    pin = Pin.of(name, contents)
-    pinned, full = any(other.assumptions == pin.assumptions for other in pins), len(pins) >= MOST_PINS
+    taken = {pin.name for pin in pins}
+    names = (f"Pin {count}" for count in range(1, MOST_PINS + 2))
+    pin = Pin.of(next(name for name in names if name not in taken), contents)
+    pinned = any(other.assumptions == pin.assumptions for other in pins)
+    full = len(pins) >= MOST_PINS
     st.button(
         "Pinned" if pinned else "Pin this result",
         icon=":material/push_pin:",

@@ -29,7 +29,7 @@ def take_upload(slot: FileSlot, sources: tuple[Source, ...]) -> None:
 
 
 def show_refusal(slot: FileSlot) -> None:
-    """Once, in the run that follows the upload."""
+    """Say why an upload was refused, once, in the run that follows it."""
     if refusal := st.session_state.pop(f"refused:{slot.kind}", None):
         st.error(markdown(refusal))
 

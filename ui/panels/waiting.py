@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Generic, TypeVar, cast
 
 import streamlit as st
 
@@ -19,26 +19,28 @@ from ui.state.memo import Memo
 from ui.state.workspace import Workspace, workspace
 from ui.workers.pool import POOL, UnfinishedError, WorkerJob
 
+ReplyT = TypeVar("ReplyT")
+
 
 @dataclass(frozen=True)
-class Errand:
+class Errand(Generic[ReplyT]):
     """A task for a worker. `label` leads its progress, and `noun` names it in a message."""
 
-    task: Callable[[Listener], object]
+    task: Callable[[Listener], ReplyT]
     most_seconds: float
     label: str
     noun: str
 
 
-def remembered(memo: Memo[Any], key: Hashable, errand: Callable[[], Errand]) -> Any:
+def remembered(memo: Memo[ReplyT], key: Hashable, errand: Callable[[], Errand[ReplyT]]) -> ReplyT:
     """What `memo` holds for `key`, once a worker has put it there.
 
     Raises:
         UnfinishedError: The errand was cancelled or lost.
     """
     space, place = workspace(), st.empty()
-    if (reply := memo.peek(key)) is not None:
-        return reply
+    if (known := memo.peek(key)) is not None:
+        return known
     if space.halted and space.halted[0] == key:
         raise UnfinishedError(space.halted[1])
     space.halted, wanted = None, errand()
@@ -46,6 +48,7 @@ def remembered(memo: Memo[Any], key: Hashable, errand: Callable[[], Errand]) -> 
         bar = st.empty()
         cancel = partial(_halt, space, key, f"The {wanted.noun} was cancelled.")
         st.button("Cancel", key=f"cancel:{hash(key)}", on_click=cancel)
+    reply: object = None
     try:
         while reply is None:  # None: the job lapsed while this page was held up
             job = _follow(space, (id(memo), key), WorkerJob(wanted.task, wanted.most_seconds, partial(memo.put, key)))
@@ -60,7 +63,7 @@ def remembered(memo: Memo[Any], key: Hashable, errand: Callable[[], Errand]) -> 
         place.empty()
         raise
     place.empty()
-    return reply
+    return cast(ReplyT, reply)
 
 
 @contextmanager
@@ -74,7 +77,7 @@ def offering_retry() -> Iterator[None]:
 
 
 def _follow(space: Workspace, key: Hashable, wanted: WorkerJob) -> WorkerJob:
-    """A visitor has one job at a time."""
+    """Submit a job, and leave the visitor's earlier one: each has one at a time."""
     if space.job and space.job[0] != key:
         space.job[1].leave(id(space))
     job = POOL.submit(key, wanted, id(space))

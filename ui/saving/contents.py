@@ -14,7 +14,7 @@ FLAG = re.compile(r" \(--[a-z-]+(?: \w+)?\)")
 
 
 def without_flags(text: str) -> str:
-    """Flags in brackets are of use only on the command line."""
+    """The text without flags in brackets, which are of use only on the command line."""
     return FLAG.sub("", text)
 
 
@@ -36,5 +36,5 @@ class ExportContents:
 
 
 def decimals(sheet: Sheet, column: str) -> int:
-    """For a column of money, on screen and in exports alike."""
+    """How many decimals a column of money shows, on screen and in exports alike."""
     return 4 if sheet.formats.get(column) == "price" or 0 < sheet.rows[column].astype(float).abs().max() < 1 else 2

@@ -20,7 +20,7 @@ MOST_UNPACKED = 1_000_000
 
 @dataclass(frozen=True)
 class Link:
-    """`headline` is what the sender saw."""
+    """What a shared link holds: a page's settings and files, and the headline that its sender saw."""
 
     values: dict[str, Any]
     entries: dict[str, Entry]
@@ -36,7 +36,7 @@ class Link:
 
 
 def link_token(request: Request, headline: str) -> str | None:
-    """None if the user's own files are too large for a link."""
+    """The request packed for an address, or None if the user's own files are too large for one."""
     own = [source for entry in request.entries.values() if not entry.sample for source in entry.sources]
     if sum(len(source.data) for source in own) > MOST_UNPACKED:
         return None

@@ -63,12 +63,12 @@ def open_project(source: Source) -> Workspace:
 
 
 def _from_version_1(project: dict[str, Any]) -> dict[str, Any]:
-    """Version 1 has no Portfolio page, which then opens on its sample and without its optional files."""
+    """The project as version 2. Portfolio, which version 1 lacks, opens on its sample without optional files."""
     return project | {"version": 2, "inputs": {"rates": [], "commitments": []} | project["inputs"]}
 
 
 def _choices_from(kind: str, entries: Sequence[Mapping[str, Any]]) -> FileChoices:
-    """One file is active. A kind that starts empty may have none."""
+    """The saved files of one kind. Exactly one is active, except that a kind that starts empty may have none."""
     if len(entries) > MOST_OWN_FILES + 1:
         raise ValueError(kind)
     file_choices = FileChoices.of_samples(kind)
@@ -110,7 +110,7 @@ def entry_json(entry: Entry, *, with_samples: bool = True) -> dict[str, Any]:
 
 
 def entry_from(kind: str, saved: Mapping[str, Any]) -> Entry:
-    """A sample is known by its content. One that has since changed comes back as the user's own file."""
+    """A saved file. A sample is known by its content, so one that has since changed becomes the user's own."""
     answers = {str(key): str(answer) for key, answer in saved["answers"].items()}
     for sample in SAMPLES[kind]:
         if saved.get("sample") == _fingerprint(source_of(sample)):

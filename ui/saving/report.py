@@ -47,7 +47,7 @@ def report_html(contents: ExportContents, charts: Sequence[go.Figure]) -> str:
         _paragraphs(contents.warnings, "warning"),
         _paragraphs(contents.notes, "note"),
         _table(plan, answer.currency),
-        *(_chart(chart, with_library=not place) for place, chart in enumerate(charts)),
+        *(_chart(chart, with_library=place == 0) for place, chart in enumerate(charts)),
         *(_table(f.sheet, answer.currency, [f.headline, *f.notes]) for f in contents.study_answers),
         _table(contents.assumptions_sheet, answer.currency),
         *(_table(sheet, answer.currency) for sheet in others),
@@ -73,9 +73,9 @@ def _table(sheet: Sheet, currency: str, lead: Sequence[str] = ()) -> str:
     rows = "".join(
         f"<tr>{''.join(cells)}</tr>" for cells in zip(*(_cells(sheet, c, currency) for c in sheet.rows), strict=True)
     )
-    more = [f"The first {MOST_ROWS:,} of {len(sheet.rows):,} rows. The workbook has all."] * (
-        len(sheet.rows) > MOST_ROWS
-    )
+    more = []
+    if len(sheet.rows) > MOST_ROWS:
+        more.append(f"The first {MOST_ROWS:,} of {len(sheet.rows):,} rows. The workbook has all.")
     return f"{heading}<div class='table'><table>{rows}</table></div>{_paragraphs(more, 'note')}"
 
 
@@ -87,11 +87,13 @@ def _cells(sheet: Sheet, column: str, currency: str) -> list[str]:
     def text(value: float) -> str:
         if pd.isna(value):
             return "–"
-        if numeric and kind in ("money", "price"):
+        if not numeric:
+            return str(value)
+        if kind in ("money", "price"):
             return f"{SIGNS.get(currency, '')}{value:,.{places}f}"
-        return str(value) if not numeric else percent(value, 2) if kind == "share" else number(value)
+        return percent(value, 2) if kind == "share" else number(value)
 
-    style = " class='number'" * numeric
+    style = " class='number'" if numeric else ""
     return [
         f"<th{style}>{escape(column)}</th>",
         *(f"<td{style}>{escape(text(v))}</td>" for v in values.head(MOST_ROWS)),

@@ -34,10 +34,13 @@ def workbook_bytes(contents: ExportContents) -> bytes:
 
 def _add_sheet(book: Any, sheet: Sheet, currency: str, lead: list[str]) -> None:
     name = re.sub(r"[\[\]:*?/\\']", " ", sheet.title)[:28].strip()
-    page = book.add_worksheet(name + f" {len(book.worksheets())}" * bool(book.get_worksheet_by_name(name)))
+    if book.get_worksheet_by_name(name):
+        name += f" {len(book.worksheets())}"
+    page = book.add_worksheet(name)
     for row, line in enumerate(lead):
         page.write_string(row, 0, line)
-    top, bold = len(lead) + bool(lead), book.add_format({"bold": True, "bottom": 1})
+    top = len(lead) + 1 if lead else 0
+    bold = book.add_format({"bold": True, "bottom": 1})
     for column, (header, values) in enumerate(sheet.rows.items()):
         page.write_string(top, column, str(header), bold)
         style = book.add_format({"num_format": _number_format(sheet, str(header), currency)})

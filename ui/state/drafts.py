@@ -32,7 +32,7 @@ def editable(reading: Reading) -> pd.DataFrame:
 
 
 def numbers_as_text(rows: pd.DataFrame) -> pd.DataFrame:
-    """A number cell would silently drop an entry such as 1,500."""
+    """The rows with numbers as text, since the editor's number cells silently drop an entry such as 1,500."""
     rows = rows.copy()
     for name in rows.select_dtypes("number"):
         rows[name] = rows[name].astype(float).map("{:.15g}".format, na_action="ignore").astype("str")
@@ -57,5 +57,5 @@ def apply_draft(file_choices: FileChoices, entry: Entry) -> None:
 
 
 def _filled(rows: pd.DataFrame) -> pd.DataFrame:
-    """Without blank rows, below which the reader would take an incomplete row for a footnote."""
+    """The rows that are not blank. Below a blank row, the reader would take an incomplete one for a footnote."""
     return rows[(rows.notna() & (rows != "")).any(axis=1)]

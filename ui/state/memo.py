@@ -23,13 +23,19 @@ class Memo(Generic[T]):
             return self._values[key][0]
 
     def put(self, key: Hashable, value: T, size: int = 0) -> None:
-        """The two newest entries stay whatever their bytes: a page needs its answer and one study."""
+        """Keep a value of `size` bytes, and drop the least recently used ones to make room.
+
+        The two newest stay however large they are: a page needs its answer and one study.
+        """
         with self._lock:
             self._values[key] = value, size
-            while len(self._values) > self._size or (
-                len(self._values) > 2 and sum(size for _, size in self._values.values()) > self._most_bytes
-            ):
+            while self._is_overfull():
                 self._values.popitem(last=False)
+
+    def _is_overfull(self) -> bool:
+        if len(self._values) > self._size:
+            return True
+        return len(self._values) > 2 and sum(size for _, size in self._values.values()) > self._most_bytes
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
         if (value := self.peek(key)) is None:

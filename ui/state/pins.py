@@ -60,16 +60,19 @@ def changed_figures(pin: Pin, now: Pin) -> Sheet:
 
 
 def _change(old: Figure, new: Figure, currency: str, comparable: bool) -> str:
+    """How a figure moved, in words. The new figure's unit decides, since pins from version 1 projects have none."""
     if old.value is None or new.value is None:
         return "–"
     change = new.value - old.value
-    in_money = new.unit in ("money", "price") or new.text == money(new.value, currency)
+    in_money = new.unit in ("money", "price")
     if in_money and not comparable:
         return "not comparable"
     if old.text == new.text:
         return "none"
     sign = "+" if change > 0 else "−"
-    if new.unit == "share" or new.text.endswith("%"):
+    if new.unit == "share":
         return f"{sign}{abs(100 * change):.2f} points"
     size = money(abs(change), currency) if in_money else number(abs(change))
-    return f"{sign}{size}" + (f" ({sign}{percent(abs(change / old.value))})" if old.value > 0 else "")
+    if old.value <= 0:
+        return f"{sign}{size}"
+    return f"{sign}{size} ({sign}{percent(abs(change / old.value))})"

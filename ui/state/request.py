@@ -47,7 +47,10 @@ class Request(Generic[OptionsT]):
         return found | {setting.label: setting.describe(self.values[setting.name]) for setting in settings}
 
     def for_work(self, study: str = "") -> Request[OptionsT]:
-        """For the solve or one study: without settings that only other studies use, so that they cause no new work."""
+        """The request as the solve or one study needs it.
+
+        Settings that only other studies use take their defaults, so that changing them causes no new work.
+        """
         unused = {other.implied_by for other in self.planner.studies if other.name != study}
         return self.changed(**{each.name: each.default for each in self.planner.settings if each.name in unused})
 

@@ -9,10 +9,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from engine.core.errors import InputError
+from engine.core.errors import InputError, NoPlanError
 from engine.core.text import clip
 from engine.inputs.reading import Reading
 from engine.inputs.tables.source import Source
+from engine.questions.answer import Answer, StudyAnswer
 from engine.questions.files import FileSlot
 from engine.questions.planner import Planner
 from engine.questions.settings import Setting, Values
@@ -25,6 +26,8 @@ from ui.workers.pool import WorkerJob
 
 MOST_OWN_FILES = 4
 NO_FILE = "None"
+Failure = InputError | NoPlanError
+Reply = Answer[Any, Any] | StudyAnswer[Any] | Failure  # what a worker sends back for a solve or a study
 _sample_readings: Memo[Reading] = Memo(24)
 
 
@@ -63,7 +66,7 @@ class Entry:
         return reading is not None and reading.error is None
 
     def read(self) -> Reading:
-        """In this process, unless a worker has already read it."""
+        """Read the files in this process, unless a worker has already read them."""
         return self.readings.get(self.key, lambda: read_files(self.kind, self.sources, dict(self.answers), None))
 
 
@@ -93,7 +96,7 @@ class FileChoices:
         return self.entries[self.active]
 
     def add(self, entry: Entry, *, replace: bool = False) -> None:
-        """Earlier files stay. When there are too many, one that cannot be read goes before one that can."""
+        """Add a file and use it. When there are too many, an earlier one goes: an unreadable one if there is any."""
         label, copy = entry.label, 1
         while not replace and entry.label in self.entries and self.entries[entry.label].sources != entry.sources:
             copy += 1
@@ -105,12 +108,29 @@ class FileChoices:
 
 
 @dataclass
+class Sweep:
+    """A page solved at several values of one setting.
+
+    Attributes:
+        key: That of the request, without the swept setting.
+        studied: The results, or None while the sweep is under way.
+    """
+
+    setting: Setting
+    key: Hashable
+    values: list[float]
+    studied: StudyAnswer[None] | None = None
+
+
+@dataclass
 class Workspace:
+    """One visitor's files, settings and results, for all pages. Pins and sweeps are kept by command."""
+
     choices_by_kind: dict[str, FileChoices] = field(default_factory=dict)
     settings: dict[tuple[str, str], Any] = field(default_factory=dict)
-    answers: Memo[Any] = field(default_factory=lambda: Memo(14, most_bytes=60e6))
+    answers: Memo[Reply] = field(default_factory=lambda: Memo(14, most_bytes=60e6))
     pins: dict[str, list[Pin]] = field(default_factory=dict)
-    sweeps: dict[str, Any] = field(default_factory=dict)
+    sweeps: dict[str, Sweep] = field(default_factory=dict)
     unsaved: dict[str, Entry] = field(default_factory=dict)  # by label, tables in an editor that no file gave
     job: tuple[Hashable, WorkerJob] | None = None
     halted: tuple[Hashable, str] | None = None  # a solve that waits for "Try again", and why
@@ -122,8 +142,8 @@ class Workspace:
 
     def entries_for(self, planner: Planner, values: Values) -> dict[str, Entry]:
         """By slot, the files that a page with these settings uses."""
-        choices_by_kind = {slot.name: self.file_choices(slot) for slot in planner.slots if slot.in_use(values)}
-        return {name: file_choices.entry for name, file_choices in choices_by_kind.items() if not file_choices.is_empty}
+        by_slot = {slot.name: self.file_choices(slot) for slot in planner.slots if slot.in_use(values)}
+        return {name: file_choices.entry for name, file_choices in by_slot.items() if not file_choices.is_empty}
 
     def set_aside_sample_figures(self, planner: Planner) -> None:
         """Rates or commitments made for the sample bill leave the page once the bill is the user's own."""
@@ -134,7 +154,7 @@ class Workspace:
                 file_choices.put_aside()
 
     def choose(self, slot: FileSlot, label: str) -> None:
-        """A sample brings its partner along, unless the user's own file is in that place."""
+        """Use the file with this label. A sample brings its partner along, unless that would displace a user's file."""
         file_choices = self.file_choices(slot)
         file_choices.active = label
         if not file_choices.is_empty and file_choices.entry.sample and file_choices.entry.sample.partner:
@@ -150,7 +170,10 @@ class Workspace:
         self.settings[setting.scope or planner.command, setting.name] = value
 
     def restore(self, planner: Planner, saved: Mapping[str, Any]) -> dict[str, Any]:
-        """A setting added since the values were saved takes its default, which leaves the result as it was."""
+        """Put saved settings in force, and return them checked.
+
+        A setting added since they were saved takes its default, which leaves the result as it was.
+        """
         if unknown := saved.keys() - {setting.name for setting in planner.settings}:
             raise InputError(f"This Cloudplan does not know the setting '{clip(min(unknown))}'.", "Upgrade it.")
         values = planner.cleaned(saved)

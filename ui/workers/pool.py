@@ -14,6 +14,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from queue import Empty, SimpleQueue
+from typing import Any
 
 import psutil
 
@@ -37,11 +38,14 @@ class UnfinishedError(Exception):
 
 @dataclass(eq=False)
 class WorkerJob:
-    """It runs for as long as some visitor keeps asking after it. `keep` gets the reply and its size in bytes."""
+    """A task for a worker, which runs for as long as some visitor watches it.
+
+    `keep` is given the unpickled reply and its size in bytes.
+    """
 
     work: object
     most_seconds: float
-    keep: Callable[[object, int], None]
+    keep: Callable[[Any, int], None]
     progress: Progress = field(default_factory=lambda: Progress("Waiting for a free worker", 0))
     reply: object = None
     done: threading.Event = field(default_factory=threading.Event)
@@ -75,7 +79,10 @@ class Worker:
         return self.process.poll() is None
 
     def run(self, job: WorkerJob) -> None:
-        """An abandoned job is asked to stop, which keeps the process warm. If it will not, the process is ended."""
+        """Have the process do a job, and wait for its reply.
+
+        An abandoned job is asked to stop, which keeps the process warm. If it will not stop, the process is ended.
+        """
         deadline, stopping = time.monotonic() + job.most_seconds, False
         job.progress = Progress("Starting", 0)
         send(self.process.stdin, job.work)
@@ -164,7 +171,7 @@ class WorkerPool:
         with self._changed:
             while not job.abandoned:
                 place = self._waiting.index(job)
-                if not place and (worker := self._free_worker()):
+                if place == 0 and (worker := self._free_worker()):
                     worker.job = self._waiting.pop(0)
                     self._changed.notify_all()
                     return worker
