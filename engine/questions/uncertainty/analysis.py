@@ -36,10 +36,6 @@ class UncertaintyAnalysis:
 UncertaintyAnswer = Answer[Plan, UncertaintyAnalysis]
 
 
-def sampling_of(result: Result[Plan]) -> Sampling | None:
-    return result.details.get("saa")
-
-
 def cut_rounds_of(result: Result[Plan]) -> Sequence[CutRound] | None:
     """The bounds after each round of the L-shaped method. None for other methods."""
     return result.details.get("iterations")

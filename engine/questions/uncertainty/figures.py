@@ -6,11 +6,8 @@ from engine.core.estimates import Estimate
 from engine.core.result import Result
 from engine.core.text import money, percent, plural
 from engine.questions.answer import Figure, gap_figure, gap_text
-from engine.questions.uncertainty.analysis import (
-    sampling_of,
-)
 from engine.uncertainty.plan import Plan
-from engine.uncertainty.saa import Sampling
+from engine.uncertainty.saa import Sampling, sampling_of
 from engine.uncertainty.values import CostDifference
 
 

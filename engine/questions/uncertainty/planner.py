@@ -14,7 +14,7 @@ from engine.questions.planner import Planner
 from engine.questions.selection import what_if
 from engine.questions.selection.guards import wrong_question_warnings
 from engine.questions.selection.purchasing import PurchasingInputs, choices
-from engine.questions.uncertainty.analysis import UncertaintyAnswer, sampling_of
+from engine.questions.uncertainty.analysis import UncertaintyAnswer
 from engine.questions.uncertainty.files import UncertaintyFiles
 from engine.questions.uncertainty.forecast import as_forecast, forecast
 from engine.questions.uncertainty.options import UncertaintyOptions
@@ -25,7 +25,7 @@ from engine.uncertainty.history import FittedSpread
 from engine.uncertainty.methods import load, solve
 from engine.uncertainty.plan import Plan
 from engine.uncertainty.problem import Problem, usual_penalty
-from engine.uncertainty.saa import solve_saa
+from engine.uncertainty.saa import sampling_of, solve_saa
 from engine.uncertainty.scenarios import Scenarios
 from engine.uncertainty.spreads import GaussianSpread, GrowthSpread, Spread, UniformSpread
 from engine.uncertainty.values import average_plan

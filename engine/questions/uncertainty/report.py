@@ -22,12 +22,11 @@ from engine.questions.uncertainty.analysis import (
     UncertaintyAnalysis,
     UncertaintyAnswer,
     cut_rounds_of,
-    sampling_of,
 )
 from engine.questions.uncertainty.figures import uncertainty_figures
 from engine.selection.accounts import Accounts
 from engine.uncertainty.plan import Plan
-from engine.uncertainty.saa import Sampling
+from engine.uncertainty.saa import Sampling, sampling_of
 from engine.uncertainty.values import CostDifference, on_demand_plan, stochastic_worth
 
 HALF_A_CENT = 0.005
