@@ -37,13 +37,12 @@ def _word(value: object) -> str:
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a name that does not exist, with the nearest one that does."""
     spelled = {candidate.casefold(): candidate for candidate in known}
     nearest = get_close_matches(name.casefold()[:200], spelled, 1, 0)
-    hint = (
-        f"The nearest known name is '{clip(spelled[nearest[0]])}'."
-        if nearest
-        else f"There is no {what} to choose from."
-    )
+    hint = f"There is no {what} to choose from."
+    if nearest:
+        hint = f"The nearest known name is '{clip(spelled[nearest[0]])}'."
     return InputError(f"There is no {what} '{clip(name)}'.", hint)
 
 
@@ -52,7 +51,10 @@ def attribute_names(resources: Sequence[Resource]) -> list[str]:
 
 
 class Acceptance:
-    """With `subsume_by`, a named resource may be replaced by one that is no smaller in each of those attributes."""
+    """Turns a slot's `accepts` text into the resources that it allows.
+
+    With `subsume_by`, a named resource may be replaced by one that is no smaller in each of those attributes.
+    """
 
     def __init__(self, resources: Sequence[Resource], subsume_by: Sequence[str] = ()) -> None:
         self._resources = resources
@@ -61,7 +63,7 @@ class Acceptance:
 
     @cached_property
     def _columns(self) -> dict[str, Array]:
-        """Numbers with NaN for a blank, or else words with an empty one."""
+        """Each attribute's values by resource: numbers with NaN for a blank, or else words with "" for a blank."""
         columns: dict[str, Array] = {
             "resource": np.array([_word(resource.name) for resource in self._resources], object),
             "cost": np.array([resource.cost for resource in self._resources], float),
@@ -79,9 +81,10 @@ class Acceptance:
         return found
 
     def of(self, accepts: str) -> Flags:
-        names = (
-            [accepts] if accepts in self._places else [name for part in accepts.split("|") if (name := part.strip())]
-        )
+        """By resource, whether it is allowed by this text: names joined by |, a rule, or * for all."""
+        names = [part.strip() for part in accepts.split("|") if part.strip()]
+        if accepts in self._places:  # a resource's own name may hold a |
+            names = [accepts]
         strangers = [name for name in names if name not in self._places]
         if not names:
             raise InputError("The slot accepts nothing.", EXAMPLE)
@@ -89,14 +92,19 @@ class Acceptance:
             return self._judge(parse(accepts))[0]
         if strangers and names != ["*"]:
             raise unknown("resource", strangers[0], self._places)
-        accepted = np.full(len(self._resources), bool(strangers))
-        for place in (self._places[name] for name in names if not strangers):
+        if strangers:  # only * is left
+            return np.ones(len(self._resources), bool)
+        accepted = np.zeros(len(self._resources), bool)
+        for place in (self._places[name] for name in names):
             accepted |= self._at_least(place)
             accepted[place] = True
         return accepted
 
     def _at_least(self, place: int) -> Flags | bool:
-        """Text must be equal. A resource with no figure to compare has no stand-in."""
+        """By resource, whether it can stand in for the one at `place`: no smaller in numbers, and equal in text.
+
+        A resource with no number to compare has no stand-in.
+        """
         sizes = [
             column >= column[place]
             for column in self._subsume_by
@@ -113,11 +121,12 @@ class Acceptance:
         true, false = np.array([self._judge(part) for part in rule.parts]).transpose(1, 0, 2)
         if rule.operator == "not":
             return false[0], true[0]
-        return (
-            (true.all(axis=0), false.any(axis=0)) if rule.operator == "and" else (true.any(axis=0), false.all(axis=0))
-        )
+        if rule.operator == "and":
+            return true.all(axis=0), false.any(axis=0)
+        return true.any(axis=0), false.all(axis=0)
 
     def _compare(self, rule: Comparison) -> tuple[Flags, Flags]:
+        """By resource: whether the attribute is given, and whether the comparison holds."""
         column, compare = self._column(rule.attribute), OPERATORS[rule.operator]
         if column.dtype != object:
             if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", rule.value.lower()):

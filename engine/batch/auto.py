@@ -23,10 +23,11 @@ from engine.core.budget import Budget
 from engine.core.result import UncheckedResult, is_proven
 from engine.core.solvers.highs import Model
 
-MOST_LISTED_SLOTS = 12
+MOST_LISTED_SLOTS = 12  # a task with more slots does not get a row for each pair of them
 ROWS_A_ROUND = 600
-NEAR = 2.0
-PATIENCE, STEPS = 4, 60_000
+NEAR = 2.0  # machines; rows with less slack than this join the first whole-number model
+PATIENCE = 4  # local searches in a row that may find nothing
+STEPS = 60_000  # of one local search, at most
 
 
 def solve_auto(problem: Problem, budget: Budget, seed: int, fallback: Plan) -> UncheckedResult[Plan]:
@@ -34,11 +35,22 @@ def solve_auto(problem: Problem, budget: Budget, seed: int, fallback: Plan) -> U
     bound = search.run(problem.weights, budget, 0.9)
     proven = is_proven(float(problem.weights @ search.best), bound)
     if problem.minimise == "machines" and proven and np.ptp(problem.costs):
-        search.run(problem.costs, budget, 0.5, most_machines=int(search.best.sum()))  # of the smallest, the cheapest
+        # Among the pools with the fewest machines, look for the cheapest.
+        search.run(problem.costs, budget, 0.5, most_machines=int(search.best.sum()))
     return UncheckedResult(Plan.of(problem, search.best), bound, "HiGHS", not proven)
 
 
 class _PoolSearch:
+    """The best pool so far, and the rows known so far that every pool must meet.
+
+    Attributes:
+        kept: The resources worth reserving, as places in the problem.
+        rows: By row and kept resource, 1 where a set of slots accepts the resource.
+        needs: By row, the machines that those slots need.
+        usage: By task and resource, the task's last allocation.
+        settled: By task, whether that allocation filled every slot.
+    """
+
     def __init__(self, problem: Problem, seed: int, start: Ints) -> None:
         self.problem, self.seed, self.best = problem, seed, start
         self.kept = np.flatnonzero(useful_resources(problem))
@@ -58,7 +70,7 @@ class _PoolSearch:
             yield slots
 
     def _list_sets(self, sets: Iterable[list[int]]) -> None:
-        """Each set becomes a row, unless a known one asks as much of the same resources."""
+        """Add a row for each set of slots, unless a known row asks as much of the same resources."""
         problem, fresh = self.problem, {}
         for slots in sets:
             mask, need = 0, 0
@@ -76,10 +88,10 @@ class _PoolSearch:
 
     def _short_flows(self, pool: Array) -> list[TaskFlow]:
         """The tasks that this pool cannot run. One whose last allocation still fits is not solved again."""
-        over = sparse.csr_array(
-            (self.usage.data > pool[self.usage.indices] + 1e-6, self.usage.indices, self.usage.indptr), self.usage.shape
-        )
-        doubtful, supply = np.flatnonzero(~self.settled | (over.sum(axis=1) > 0)), PoolSupply(self.problem, pool)
+        exceeds = self.usage.data > pool[self.usage.indices] + 1e-6
+        over = sparse.csr_array((exceeds, self.usage.indices, self.usage.indptr), self.usage.shape)
+        doubtful = np.flatnonzero(~self.settled | (over.sum(axis=1) > 0))
+        supply = PoolSupply(self.problem, pool)
         flows = [TaskFlow(self.problem, self.tasks[task]).fill(supply) for task in doubtful]
         self.settled[doubtful] = [not flow.blocked for flow in flows]
         entries = [
@@ -89,28 +101,31 @@ class _PoolSearch:
         ]
         tasks, resources, amounts = np.array(entries).reshape(-1, 3).T
         unchanged = sparse.diags_array(np.isin(np.arange(len(self.tasks)), doubtful, invert=True).astype(float))
-        self.usage = sparse.csr_array(
-            unchanged @ self.usage
-            + sparse.csr_array((amounts, (tasks.astype(int), resources.astype(int))), self.usage.shape)
-        )
+        renewed = sparse.csr_array((amounts, (tasks.astype(int), resources.astype(int))), self.usage.shape)
+        self.usage = sparse.csr_array(unchanged @ self.usage + renewed)
         short = [flow for flow in flows if flow.blocked]
         self._list_sets(flow.blocked for flow in short)
         return short
 
     def _pool(self, values: Array) -> Floats:
+        """Widen counts of the kept resources to all resources."""
         pool = np.zeros(len(self.problem.resources))
         pool[self.kept] = values
         return pool
 
     def _activate(self, model: Model, active: Flags, values: Floats, within: float) -> tuple[Flags, int]:
-        """Give the model the listed rows that these values break, or come `within` of breaking."""
+        """Give the model the listed rows that these values break, or come `within` of breaking.
+
+        Returns:
+            By row, whether the model now has it, and how many were added.
+        """
         active = np.append(active, np.zeros(len(self.needs) - len(active), bool))
         slack = np.where(active, np.inf, self.rows @ values - self.needs)
         chosen = np.flatnonzero(slack < within)
         if within <= 0:
-            chosen = chosen[
-                np.argsort((slack / np.maximum(np.diff(self.rows.indptr), 1))[chosen], kind="stable")[:ROWS_A_ROUND]
-            ]
+            slack_per_resource = slack / np.maximum(np.diff(self.rows.indptr), 1)
+            worst_first = np.argsort(slack_per_resource[chosen], kind="stable")
+            chosen = chosen[worst_first[:ROWS_A_ROUND]]
         entries = self.rows[chosen].tocoo()
         model.add_rows(len(chosen), (entries.row, entries.col, 1), lower=self.needs[chosen])
         active[chosen] = True
@@ -126,7 +141,8 @@ class _PoolSearch:
         """Local search on the rows that the relaxation leaves little room in, until it stalls."""
         failures, attempt = 0, 0
         while failures < PATIENCE and not budget.expired:
-            attempt, before = attempt + 1, self.best
+            attempt += 1
+            before = self.best
             start = self.best[self.kept] if failures % 2 else np.floor(relaxed + 0.5).astype(np.int64)
             slack = np.minimum(self.rows @ relaxed, self.rows @ self.best[self.kept]) - self.needs
             near = slack < 3 + 0.3 * self.needs
@@ -140,11 +156,14 @@ class _PoolSearch:
             failures = 0 if self.best is not before else failures + 1
 
     def run(self, weights: Floats, whole_budget: Budget, share: float, most_machines: float = np.inf) -> float:
-        """Returns a proven bound."""
-        budget, model, active, bound = whole_budget.part(share), Model(self.seed), np.zeros(0, bool), 0.0
+        """Look for the pool of least weight, in this share of the time left, and return a proven bound on it."""
+        budget = whole_budget.part(share)
+        model = Model(self.seed)
+        active, bound = np.zeros(0, bool), 0.0
         reserved = model.add_variables(weights[self.kept], self.problem.most[self.kept])
         model.add_rows(1, (0, reserved, 1), upper=most_machines)
         values = np.zeros(len(reserved))
+        # First with fractional machines, for up to half the time, until no row is broken and no new one turns up.
         while budget.elapsed < budget.remaining:
             active, added = self._activate(model, active, values, -1e-6)
             if not added and not (self._short_flows(self._pool(values)) and len(self.needs) > len(active)):
@@ -166,7 +185,9 @@ class _PoolSearch:
             found = model.solve(0.92 * budget.remaining)
             if found.values is None:
                 break
-            values, bound, within = found.values.round(), max(bound, found.bound), 0.5
+            values = found.values.round()
+            bound = max(bound, found.bound)
+            within = 0.5
             self._offer(self._pool(values).astype(np.int64), weights, most_machines)
             if not found.finished:
                 break

@@ -6,7 +6,7 @@ gain weight, which pushes the search out of dead ends.
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -16,41 +16,59 @@ from engine.core.kernels import helper, kernel
 
 
 class _State(NamedTuple):
+    """The rows in compressed form, by row and by resource, and the scores that the search keeps up to date."""
+
     row_start: Ints
     row_members: Ints
     column_start: Ints
     column_rows: Ints
-    slack: Ints
-    weight: Floats
+    slack: Ints  # by row: the machines beyond its need, negative if it is short
+    weight: Floats  # by row
     gain: Floats  # by resource: the weight of the short rows that one more would help
-    loss: Floats  # and of the rows that one fewer would hurt
-    short: Ints  # the short rows, with their number last
-    place: Ints
-    changed: Ints
+    loss: Floats  # by resource: the weight of the rows that one fewer would hurt
+    short: Ints  # the short rows; the last entry is how many there are
+    place: Ints  # by row: its place in `short`
+    changed: Ints  # by resource: the step at which its count last changed
 
 
 def exchange(
     rows: sparse.csr_array, needs: Floats, costs: Floats, most: Ints, pool: Ints, ceiling: float, steps: int, seed: int
 ) -> Ints | None:
     """The cheapest pool met that costs less than `ceiling`, starting from `pool`."""
-    columns, slack = rows.tocsc(), (rows @ pool - needs).astype(np.int64)
+    columns = rows.tocsc()
+    slack = (rows @ pool - needs).astype(np.int64)
     short, place = np.zeros((2, len(needs) + 1), np.int64)
     found = np.flatnonzero(slack < 0)
-    short[: len(found)], short[-1], place[found] = found, len(found), np.arange(len(found))
-    indices = (part.astype(np.int64) for part in (rows.indptr, rows.indices, columns.indptr, columns.indices))
-    scores = (rows.T @ (slack < 0).astype(float), rows.T @ (slack <= 0).astype(float))
-    parts: tuple[Any, ...] = (*indices, slack, np.ones(len(needs)), *scores, short, place, np.full(len(pool), -9))
+    short[: len(found)] = found
+    short[-1] = len(found)
+    place[found] = np.arange(len(found))
+    state = _State(
+        row_start=rows.indptr.astype(np.int64),
+        row_members=rows.indices.astype(np.int64),
+        column_start=columns.indptr.astype(np.int64),
+        column_rows=columns.indices.astype(np.int64),
+        slack=slack,
+        weight=np.ones(len(needs)),
+        gain=rows.T @ (slack < 0).astype(float),
+        loss=rows.T @ (slack <= 0).astype(float),
+        short=short,
+        place=place,
+        changed=np.full(len(pool), -9),
+    )
     best = np.zeros_like(pool)
-    return best if _search(_State(*parts), costs, most, pool.copy(), best, ceiling, steps, seed % 2**32) else None
+    improved = _search(state, costs, most, pool.copy(), best, ceiling, steps, seed % 2**32)
+    return best if improved else None
 
 
 def warm_up() -> None:
+    """Compile or load the kernel now, so that no solve pays for it."""
     one = np.ones(1, np.int64)
     exchange(sparse.csr_array(np.ones((1, 1))), np.ones(1), np.ones(1), one, one, 1.0, 1, 0)
 
 
 @helper
 def _change(state: _State, pool: Ints, resource: int, by: np.int64) -> None:
+    """Add or remove one machine, and bring the slacks, scores and short rows up to date."""
     pool[resource] += by
     for entry in range(state.column_start[resource], state.column_start[resource + 1]):
         row = state.column_rows[entry]
@@ -73,6 +91,7 @@ def _change(state: _State, pool: Ints, resource: int, by: np.int64) -> None:
 def _search(
     state: _State, costs: Floats, most: Ints, pool: Ints, best: Ints, ceiling: float, steps: int, seed: int
 ) -> bool:
+    """Swap machines in `pool`. Write the cheapest pool below `ceiling` into `best`, and return whether one was met."""
     np.random.seed(seed)
     total, improved = 0.0, False
     for b in range(len(pool)):
@@ -86,6 +105,7 @@ def _search(
             row, choice, top = state.short[int(np.random.random() * state.short[-1])], -1, -1.0
             for entry in range(state.row_start[row], state.row_start[row + 1]):
                 b = state.row_members[entry]
+                # A resource that has just changed scores no gain. The one left alone longest wins a tie.
                 score = (state.changed[b] < step - 2) * state.gain[b] / costs[b] + 1e-9 * (step - state.changed[b])
                 if pool[b] < most[b] and score > top:
                     choice, top = b, score
@@ -95,6 +115,7 @@ def _search(
         while total >= ceiling * (1 - 1e-9):
             choice, top = -1, np.inf
             for b in range(len(pool)):
+                # The resource that was just added is the last to be removed.
                 score = state.loss[b] / costs[b] - 1e-9 * (step - state.changed[b]) + 1e18 * (state.changed[b] == step)
                 if pool[b] > 0 and score < top:
                     choice, top = b, score

@@ -19,6 +19,7 @@ EPSILON = 1e-7
 
 
 def bits(mask: int) -> Iterator[int]:
+    """The places of the bits that are set, lowest first."""
     while mask:
         lowest = mask & -mask
         yield lowest.bit_length() - 1
@@ -26,6 +27,16 @@ def bits(mask: int) -> Iterator[int]:
 
 
 class TaskFlow:
+    """The machines given so far to one task's slots.
+
+    Attributes:
+        slots: The task's slots, as places in the problem. The other lists follow their order.
+        accepts: By slot, the resources that it accepts, as bits.
+        unmet: By slot, the machines that it still needs.
+        flow: By slot, how many it has of each resource.
+        reach: As bits, the resources of which one more copy would add flow, perhaps after other slots make way.
+    """
+
     def __init__(self, problem: Problem, slots: Sequence[int]) -> None:
         self.slots = slots
         self.accepts = [problem.masks[slot] for slot in slots]
@@ -35,7 +46,7 @@ class TaskFlow:
         self._search()
 
     def _search(self) -> None:
-        """Finds `reach`: the resources of which one more copy would add flow, perhaps after other slots make way."""
+        """Work out `reach`, by a breadth-first search from the slots that still need machines."""
         self._came_from: dict[int, int] = {slot: -1 for slot, unmet in enumerate(self.unmet) if unmet > EPSILON}
         queue, reach = list(self._came_from), 0
         others = [slot for slot, used in enumerate(self._used) if used and slot not in self._came_from]
@@ -59,10 +70,12 @@ class TaskFlow:
         while (before := self._came_from[slot]) >= 0:
             freed = next(bits(self.accepts[before] & self._used[slot]))
             steps.append((slot, resource, freed))
-            amount, slot, resource = min(amount, self.flow[slot][freed]), before, freed
+            amount = min(amount, self.flow[slot][freed])
+            slot, resource = before, freed
         return min(amount, self.unmet[slot]), [*steps, (slot, resource, -1)]
 
     def send(self, amount: float, steps: list[tuple[int, int, int]]) -> None:
+        """Move this many machines along the steps that `path` gave."""
         for slot, taken, freed in steps:
             flow = self.flow[slot]
             flow[taken] = flow.get(taken, 0) + amount
@@ -101,7 +114,7 @@ class TaskFlow:
 
 
 class PoolSupply:
-    """A pool, given in the problem's order of resources."""
+    """A pool's machines, renumbered from the problem's order into the order of cost that flows use."""
 
     def __init__(self, problem: Problem, pool: Array) -> None:
         self.amounts = pool[problem.by_cost].tolist()
@@ -109,6 +122,7 @@ class PoolSupply:
 
 
 def flows_within(problem: Problem, pool: Array) -> list[TaskFlow]:
+    """Each task's largest flow into this pool."""
     supply = PoolSupply(problem, pool)
     return [TaskFlow(problem, slots).fill(supply) for slots in problem.tasks.values()]
 
@@ -130,7 +144,7 @@ def cheapest_flows(problem: Problem) -> list[TaskFlow]:
 
 
 def _shortfall(problem: Problem, blocked: list[int]) -> str:
-    """Of the blocked slots, the first group that is linked by shared resources."""
+    """Say why a task cannot run, naming the first group of its blocked slots that share resources."""
     group, mask = [blocked[0]], problem.masks[blocked[0]]
     while joining := [slot for slot in blocked if slot not in group and problem.masks[slot] & mask]:
         group.append(joining[0])

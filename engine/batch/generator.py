@@ -13,7 +13,10 @@ TIERS = (0.1, 0.2, 0.4, 0.8)
 def paper_batch(
     rng: np.random.Generator, tasks: int, accepted: int | tuple[int, int], minimise: str = "cost", types: int = 50
 ) -> Problem:
-    """5 to 10 slots a task and 1 to 10 copies a slot. `accepted` is the types a slot accepts, or a range of that."""
+    """A random batch with 5 to 10 slots a task, and 1 to 10 machines a slot.
+
+    `accepted` is how many types a slot accepts, or a range of that.
+    """
     fewest, most = (accepted, accepted) if isinstance(accepted, int) else accepted
     costs = rng.choice(TIERS, types) if minimise == "cost" else np.ones(types)
     resources = [Resource(f"r{b}", float(cost), 1000) for b, cost in enumerate(costs)]

@@ -18,7 +18,7 @@ from engine.core.result import UncheckedResult
 
 @dataclass(frozen=True)
 class Step:
-    """`count` copies of a resource, each of which fills `gain` more places."""
+    """One pick of the greedy method: `count` copies of a resource, each of which serves `gain` tasks."""
 
     resource: int
     count: int
@@ -26,7 +26,7 @@ class Step:
 
 
 def solve_greedy(problem: Problem, budget: Budget) -> UncheckedResult[Plan]:
-    """The bound is Theorem 5's: the cost is at most H(α) ≤ 1 + ln α times the optimum."""
+    """Build a pool from nothing. By Theorem 5 it costs at most H(α) ≤ 1 + ln α times the optimum: that is the bound."""
     empty = np.zeros(len(problem.resources), np.int64)
     flows = flows_within(problem, empty)
     pool, steps = complete(problem, empty, flows, problem.weights, budget)
@@ -34,12 +34,12 @@ def solve_greedy(problem: Problem, budget: Budget) -> UncheckedResult[Plan]:
         raise out_of_time("greedy")
     alpha = max(int(_mentions(problem, flows).sum(axis=0).max()), 1)
     plan = Plan.of(problem, pool, flows)
-    return UncheckedResult(
-        plan, plan.objective / (1 / np.arange(1, alpha + 1)).sum(), details={"steps": steps, "alpha": alpha}
-    )
+    harmonic = (1 / np.arange(1, alpha + 1)).sum()
+    return UncheckedResult(plan, plan.objective / harmonic, details={"steps": steps, "alpha": alpha})
 
 
 def _mentions(problem: Problem, flows: list[TaskFlow]) -> Flags:
+    """By task and resource, whether some slot of the task accepts the resource."""
     return np.array([problem.accepted[list(flow.slots)].any(axis=0) for flow in flows]).reshape(len(flows), -1)
 
 
@@ -50,7 +50,8 @@ def complete(
 
     Gains only ever fall, so a stale gain that still ranks first when refreshed is the true best.
     """
-    pool, steps, rank = pool.copy(), [], np.argsort(problem.by_cost).tolist()
+    pool, steps = pool.copy(), []
+    rank = np.argsort(problem.by_cost).tolist()  # each resource's number in the flows
     waiting = [flow for flow in flows if flow.reach]
     if not waiting:
         return pool, []

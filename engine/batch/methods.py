@@ -17,6 +17,7 @@ METHODS = {"auto": "Auto", "milp": "Full model (MILP)", "greedy": "Greedy", "max
 
 
 def load(method: str) -> None:
+    """Import and compile what the method needs, so that its time limit is spent on the search."""
     pick_method(METHODS, method)
     if method in ("auto", "milp"):
         import_module(f"engine.batch.{method}")
@@ -33,7 +34,23 @@ def solve(
     solver: str = "auto",
     progress: Listener | None = None,
 ) -> Result[Plan]:
-    """Find the pool. `details["baselines"]` holds the MaxF and naive plans."""
+    """Find the cheapest or smallest pool that runs every task.
+
+    Args:
+        problem: The resources, and the tasks' slots.
+        method: "auto", "milp" for the full model, or the paper's "greedy", "maxf" or "naive".
+        time_limit: In seconds.
+        seed: Seeds "auto" and "milp".
+        solver: For "milp": "cbc", "highs", or "auto" for CBC where it is installed.
+        progress: Called with the best objective and bound so far.
+
+    Returns:
+        The checked plan. `details["baselines"]` holds the "maxf" and "naive" plans, whose methods prove no bound.
+
+    Raises:
+        InputError: An argument is not valid.
+        NoPlanError: Some task cannot run on what is available, or no plan was found in time.
+    """
     load(method)
     budget = Budget(time_limit, progress)
     cheapest = cheapest_flows(problem)

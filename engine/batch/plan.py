@@ -13,6 +13,15 @@ from engine.core.result import require
 
 @dataclass(frozen=True)
 class Assignment:
+    """Some machines of the pool that fill one slot.
+
+    Attributes:
+        task: The task's name.
+        slot: The slot's name.
+        resource: The resource's name.
+        count: How many machines.
+    """
+
     task: str
     slot: str
     resource: str
@@ -21,7 +30,13 @@ class Assignment:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`pool` is by resource: the paper's B(A). `filling` holds (slot, resource, count), by place in the problem."""
+    """A pool, and each task's share of it.
+
+    Attributes:
+        problem: The problem that it answers.
+        pool: The machines to reserve, by resource (the paper's B(A)).
+        filling: Entries of (slot, resource, count). Slots and resources are places in the problem's lists.
+    """
 
     problem: Problem
     pool: Ints
@@ -29,6 +44,13 @@ class Plan:
 
     @classmethod
     def of(cls, problem: Problem, pool: Ints, flows: list[TaskFlow] | None = None) -> Plan:
+        """The plan that fills the slots from a pool. It is not checked.
+
+        Args:
+            problem: The problem to answer.
+            pool: Machines by resource.
+            flows: Each task's allocation, if it is known. By default each takes the pool's cheapest machines.
+        """
         filling = [
             (slot, int(problem.by_cost[resource]), round(count))
             for task in flows or flows_within(problem, pool)
@@ -39,22 +61,31 @@ class Plan:
 
     @property
     def reserved(self) -> dict[str, int]:
+        """The machines to reserve, by resource name, without those of which there are none."""
         return {r.name: int(count) for r, count in zip(self.problem.resources, self.pool, strict=True) if count}
 
     @property
     def assignments(self) -> list[Assignment]:
+        """Which machines fill each slot, by name."""
         slots, resources = self.problem.slots, self.problem.resources
         return [Assignment(slots[s].task, slots[s].name, resources[r].name, count) for s, r, count in self.filling]
 
     @property
     def cost(self) -> float:
+        """The pool's cost, in the unit of `Resource.cost`."""
         return round(float(self.problem.costs @ self.pool), 10)
 
     @property
     def objective(self) -> float:
+        """The pool's cost or its number of machines, whichever the problem minimises."""
         return self.cost if self.problem.minimise == "cost" else float(self.pool.sum())
 
     def check(self) -> None:
+        """Confirm that every slot is filled with resources that it accepts, from a pool that can be had.
+
+        Raises:
+            InvalidPlanError: It is not so.
+        """
         problem, filled = self.problem, [0] * len(self.problem.slots)
         taken: Counter[tuple[str, int]] = Counter()
         for slot, resource, count in self.filling:

@@ -20,10 +20,16 @@ MOST_SLOTS_IN_A_TASK = 500
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Tasks run one after another and reuse the pool; a task's slots run at the same time.
+    """Reserve one pool for tasks that run one after another. The slots of one task run at the same time.
 
-    `minimise` is "cost" or "machines". `subsume_by` names the attributes by which a larger resource may stand in for
-    a named one.
+    Attributes:
+        resources: What can be reserved.
+        slots: What the tasks need.
+        minimise: "cost" or "machines".
+        subsume_by: The attributes by which a larger resource may stand in for a named one.
+
+    Raises:
+        InputError: A list is empty or too long, a name repeats or is unknown, or a slot's rule cannot be read.
     """
 
     resources: Sequence[Resource]
@@ -60,7 +66,7 @@ class Problem:
 
     @cached_property
     def accepted(self) -> Flags:
-        """By slot and resource."""
+        """By slot and resource, whether the slot accepts it."""
         acceptance, resolved = Acceptance(self.resources, self.subsume_by), {}
         for slot in self.slots:
             try:
@@ -73,10 +79,12 @@ class Problem:
 
     @cached_property
     def counts(self) -> Ints:
+        """By slot, the machines that it needs."""
         return np.array([slot.count for slot in self.slots], np.int64)
 
     @cached_property
     def costs(self) -> Floats:
+        """By resource, the cost of one machine."""
         return np.array([resource.cost for resource in self.resources], float)
 
     @cached_property
@@ -86,15 +94,17 @@ class Problem:
 
     @cached_property
     def available(self) -> Floats:
+        """By resource, how many can be had. It is infinite without a limit."""
         return np.array([np.inf if r.available is None else r.available for r in self.resources], float)
 
     @cached_property
     def most(self) -> Ints:
-        """What is available, up to what the largest task could use."""
+        """By resource, the most that a pool needs: what is available, up to what the largest task could use."""
         return np.minimum(self.available, self.largest_task).astype(np.int64)
 
     @cached_property
     def largest_task(self) -> int:
+        """The most machines that one task needs at once."""
         return max(int(self.counts[slots].sum()) for slots in self.tasks.values())
 
     @cached_property
@@ -105,4 +115,5 @@ class Problem:
 
     @cached_property
     def by_cost(self) -> Ints:
+        """The resources' places, cheapest first."""
         return np.argsort(self.costs, kind="stable")

@@ -12,7 +12,17 @@ MOST_COUNT = 10**9
 
 @dataclass(frozen=True, eq=False)
 class Resource:
-    """The paper's b, with its cost c(b) and its number of copies in the universe."""
+    """A type of machine that can be reserved (the paper's b).
+
+    Attributes:
+        name: Its own name.
+        cost: The price of one machine, above 0 and for the same period in all resources (the paper's c(b)).
+        available: How many can be had. None for no limit.
+        attributes: Numbers or words that slots' rules can test, such as {"memory_gb": 16}.
+
+    Raises:
+        InputError: The name is blank, or a number is out of range.
+    """
 
     name: str
     cost: float
@@ -30,9 +40,17 @@ class Resource:
 
 @dataclass(frozen=True)
 class Slot:
-    """The paper's x_ij: `count` machines that `task` needs at the same time as its other slots.
+    """Some machines that a task needs at the same time as its other slots (the paper's x_ij).
 
-    `accepts` is names joined by |, or a rule over attributes. `origin` is the file, row and column, for messages.
+    Attributes:
+        task: The task's name.
+        name: The slot's own name within the task.
+        count: How many machines.
+        accepts: Resource names joined by |, a rule such as "memory_gb > 2", or * for any resource.
+        origin: The file, row and column that `accepts` came from, for messages.
+
+    Raises:
+        InputError: The task's name is blank, or the count is not a whole number from 0 to a billion.
     """
 
     task: str

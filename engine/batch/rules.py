@@ -37,7 +37,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Combination:
-    """`operator` is and, or, or not."""
+    """Rules joined by "and" or "or", or one rule under "not"."""
 
     operator: str
     parts: tuple[Rule, ...]
@@ -62,10 +62,15 @@ def parse(text: str) -> Rule:
 
 @dataclass
 class _Parser:
+    """Reads a rule by recursive descent, using up `tokens` from the front."""
+
     tokens: list[str]
 
     def take(self, *wanted: str) -> str:
-        return self.tokens.pop(0).lower() if self.tokens and self.tokens[0].lower() in wanted else ""
+        """Use up and return the next token if it is one of these. Otherwise return an empty string."""
+        if self.tokens and self.tokens[0].lower() in wanted:
+            return self.tokens.pop(0).lower()
+        return ""
 
     def unexpected(self, wanted: str) -> InputError:
         found = f"has '{clip(self.tokens[0])}'" if self.tokens else "ends"
@@ -87,7 +92,8 @@ class _Parser:
             if not self.take(")"):
                 raise self.unexpected("a closing bracket")
             return rule
-        attribute, operator = self.words("an attribute"), self.take(*COMPARISONS)
+        attribute = self.words("an attribute")
+        operator = self.take(*COMPARISONS)
         if not operator:
             raise self.unexpected("a comparison such as >=")
         return Comparison(attribute, operator, self.words("a value"))

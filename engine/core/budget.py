@@ -12,6 +12,15 @@ from engine.core.errors import check_number
 
 @dataclass(frozen=True)
 class Progress:
+    """How far a method has come.
+
+    Attributes:
+        message: What it is doing.
+        share: The share of the time limit used, from 0 to 1.
+        objective: The best plan's objective so far, if it is known.
+        lower_bound: The best bound so far, if it is known.
+    """
+
     message: str
     share: float
     objective: float | None = None
@@ -23,6 +32,8 @@ STOP = threading.Event()  # set to end every budget in this process
 
 
 class Budget:
+    """A time limit in seconds, which starts to run when it is made."""
+
     def __init__(self, seconds: float, listener: Listener | None = None) -> None:
         check_number(seconds, "time_limit", above=True)
         self.seconds = seconds
@@ -42,7 +53,7 @@ class Budget:
         return self.remaining <= 0
 
     def part(self, share: float) -> Budget:
-        """A silent budget for one step, holding this share of what is left."""
+        """A budget for one step, with this share of the time left. Its reports go to no listener."""
         return Budget(max(self.remaining * share, 1e-3))
 
     def report(self, message: str, objective: float | None = None, lower_bound: float | None = None) -> None:

@@ -6,7 +6,15 @@ import math
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message gives the place, the fault and the remedy."""
+    """Input that cannot be used. The message gives the place, the fault and the remedy.
+
+    Attributes:
+        fault: What is wrong, as a sentence.
+        remedy: What to do about it.
+        file: The file's name, or empty.
+        row: The row in that file, or None.
+        column: The column or field at fault, or empty.
+    """
 
     def __init__(
         self,
@@ -24,7 +32,10 @@ class InputError(ValueError):
     def __str__(self) -> str:
         place = [self.file, f"row {self.row}" if self.row else "", f"column '{self.column}'" if self.column else ""]
         where = ", ".join(part for part in place if part)
-        return f"{where}{': ' if where else ''}{self.fault} {self.remedy}".strip()
+        message = f"{self.fault} {self.remedy}"
+        if where:
+            message = f"{where}: {message}"
+        return message.strip()
 
 
 class NoPlanError(Exception):
@@ -45,7 +56,8 @@ def check_number(
     in_range = math.isfinite(value) and (value > least if above else value >= least) and value <= LARGEST_NUMBER
     if in_range and (not whole or value == int(value)):
         return
-    wanted = f"a {'whole ' if whole else ''}number " + (f"above {least:g}" if above else f"of {least:g} or more")
+    kind = "a whole number" if whole else "a number"
+    wanted = f"{kind} above {least:g}" if above else f"{kind} of {least:g} or more"
     if value > LARGEST_NUMBER:
         wanted += f", up to {LARGEST_NUMBER:g}"
     subject = f"'{owner}' has {column}" if owner else f"{column} is"

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 @dataclass(frozen=True)
 class Estimate:
+    """A sample's mean, the standard error of that mean, and the sample's size."""
+
     mean: float
     error: float
     count: int
@@ -22,6 +24,7 @@ class Estimate:
 
     @property
     def margin(self) -> float:
+        """Half the width of the 95% confidence interval."""
         return self._reach(0.975)
 
     @property
@@ -30,7 +33,7 @@ class Estimate:
 
     @property
     def ceiling(self) -> float:
-        """The one-sided limit."""
+        """The one-sided upper limit: with 95% confidence, the true mean is no higher."""
         return self.mean + self._reach(0.95)
 
     def _reach(self, probability: float) -> float:

@@ -13,7 +13,7 @@ njit: Any = numba.njit  # its type hints omit the options below
 kernel: Any = njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
 # Called only from kernels, and allocates nothing, so it needs neither wrappers nor reference counts.
 helper: Any = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
-# For loops over finite numbers, which can then take several at once.
+# Promising that all numbers are finite lets the compiler vectorise a loop.
 FINITE = {"nnan", "ninf", "nsz"}
 vector_kernel: Any = njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, fastmath=FINITE)
 vector_helper: Any = njit(

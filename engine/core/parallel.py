@@ -25,7 +25,7 @@ CONNECT_SECONDS = 15
 
 @dataclass(frozen=True)
 class Pool:
-    """`width` tasks run at once. With no executor they run in this process, one after another."""
+    """Runs up to `width` tasks at once. With no executor they run in this process, one after another."""
 
     executor: Executor | None = None
     width: int = 1
@@ -35,7 +35,8 @@ class Pool:
         if self.executor is None:
             yield from enumerate(task() for task in tasks)
             return
-        waiting, running = enumerate(tasks), dict[Future[T], int]()
+        waiting = enumerate(tasks)
+        running: dict[Future[T], int] = {}
         try:
             while True:
                 for place, task in islice(waiting, self.width - len(running)):
@@ -53,15 +54,19 @@ REPLICATIONS: ContextVar[Pool | None] = ContextVar("replications", default=None)
 
 
 def stop_tree(process: psutil.Process, *, itself: bool = True) -> None:
-    """Also stops what the process started, such as CBC."""
+    """Kill every process that this one started, such as CBC, and with `itself` this one too."""
     with suppress(psutil.Error):
-        for member in [*process.children(recursive=True), *[process] * itself]:
+        members = process.children(recursive=True)
+        if itself:
+            members.append(process)
+        for member in members:
             with suppress(psutil.Error):
                 member.kill()
 
 
 @contextmanager
 def open_pool(workers: int | None, scheduler: str | None) -> Iterator[Pool]:
+    """A pool on the Dask `scheduler` if one is given, or else on local processes: by default one a core, up to 8."""
     if workers is not None and not 1 <= workers <= 4096:
         raise InputError(f"--workers is {workers}.", "Give a number from 1 to 4,096.")
     if scheduler:
@@ -87,6 +92,8 @@ def open_pool(workers: int | None, scheduler: str | None) -> Iterator[Pool]:
 
 
 def _follow_parent() -> None:
+    """Make this worker end when its parent does, and leave Ctrl-C to the parent."""
+
     def watch() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()

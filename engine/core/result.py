@@ -13,6 +13,8 @@ OPTIMAL_GAP = 1e-4
 
 
 class Checked(Protocol):
+    """A plan that can work out its own objective and check its own feasibility."""
+
     @property
     def objective(self) -> float: ...
 
@@ -28,6 +30,7 @@ class InvalidPlanError(RuntimeError):
 
 
 def require(holds: object, fault: str) -> None:
+    """Raise `InvalidPlanError` with this fault unless the condition holds."""
     if not holds:
         raise InvalidPlanError(fault)
 
@@ -54,7 +57,19 @@ class UncheckedResult(Generic[PlanT]):
 
 @dataclass(frozen=True)
 class Result(Generic[PlanT]):
-    """A plan that passed its own check. No plan can cost less than `lower_bound`."""
+    """A plan that passed its own check, and how near the best it is proven to be.
+
+    Attributes:
+        method: The name of the method that found it.
+        plan: The plan, of the problem's own `Plan` class.
+        objective: What the plan costs, worked out from the plan itself: money, nodes or machines.
+        lower_bound: No plan has a lower objective than this. None if the method proves nothing.
+        seconds: How long the method took, without loading its libraries.
+        solver: The solver that it used, if any.
+        timed_out: Whether the time limit cut the search short.
+        notes: Remarks for the user on how it was solved.
+        details: What only this method can tell, by name.
+    """
 
     method: str
     plan: PlanT
@@ -68,11 +83,12 @@ class Result(Generic[PlanT]):
 
     @property
     def gap(self) -> float | None:
-        """The largest share of the objective that a better plan could save."""
+        """The largest share of the objective that a better plan could save. None without a bound."""
         return None if self.lower_bound is None else relative_gap(self.objective, self.lower_bound)
 
     @property
     def status(self) -> str:
+        """Either "optimal", if the gap is proven to be 0.01% or less, or "feasible"."""
         return "optimal" if self.gap is not None and self.gap <= OPTIMAL_GAP else "feasible"
 
 
@@ -87,7 +103,8 @@ def conclude(method: str, unchecked: UncheckedResult[PlanT], budget: Budget) -> 
         ) from error
     objective, bound, notes = unchecked.plan.objective, unchecked.lower_bound, unchecked.notes
     if bound is not None and bound > objective + 1e-5 * max(1.0, abs(objective)):
-        bound, notes = None, (*notes, "The solver's bound exceeded the plan's own cost, so no bound is claimed.")
+        bound = None
+        notes = (*notes, "The solver's bound exceeded the plan's own cost, so no bound is claimed.")
     if bound is not None:
         bound = max(0.0, min(float(bound), objective))
     return Result(

@@ -17,20 +17,33 @@ def number(value: float) -> str:
 def money(value: float, currency: str = "") -> str:
     """A sum in the named currency. A file that names none gets no sign, since a guess could be wrong."""
     size = abs(value)
-    digits = f"{size:,.{0 if size >= 1000 or size < 5e-5 else 2 if size >= 1 else 4}f}"
-    sign = "-" if value <= -5e-5 else ""
-    return f"{sign}{SIGNS[currency]}{digits}" if currency in SIGNS else f"{sign}{digits} {currency}".strip()
+    if size >= 1000 or size < 5e-5:
+        decimals = 0
+    elif size >= 1:
+        decimals = 2
+    else:
+        decimals = 4
+    digits = f"{size:,.{decimals}f}"
+    minus = "-" if value <= -5e-5 else ""
+    if currency in SIGNS:
+        return f"{minus}{SIGNS[currency]}{digits}"
+    return f"{minus}{digits} {currency}".strip()
 
 
 def percent(share: float, decimals: int = 1) -> str:
-    return f"{round(share, decimals + 2) + 0.0:.{decimals}%}"
+    rounded = round(share, decimals + 2) + 0.0  # adding 0.0 turns -0.0 into 0.0
+    return f"{rounded:.{decimals}%}"
 
 
 def plural(count: float, noun: str, nouns: str = "") -> str:
-    return f"{number(count)} {noun if count == 1 else nouns or noun + 's'}"
+    """A count with its noun, such as "2 months". Give `nouns` where adding an s is wrong."""
+    if count == 1:
+        return f"1 {noun}"
+    return f"{number(count)} {nouns or noun + 's'}"
 
 
 def listing(items: Iterable[object], most: int = 8, last: str = "and") -> str:
+    """Items as "a, b and c". Those past the first `most` are only counted."""
     words = [str(item) for item in items]
     if len(words) > most:
         words = [*words[:most], f"{len(words) - most:,} more"]

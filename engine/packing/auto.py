@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
@@ -18,8 +20,10 @@ from engine.packing.placement import Placement
 from engine.packing.quick_pricing import improve
 from engine.packing.sizes import Sizes
 
-LARGEST_GROUP, GROUP, LARGEST_MASTER = 180, 110, 1500
-FEW_TASKS = 300
+LARGEST_GROUP = 180  # jobs; more than this are packed in groups
+GROUP = 110  # jobs in each of those groups, at most
+LARGEST_MASTER = 1500  # jobs in one master problem
+FEW_TASKS = 300  # up to this many, the integer master is tried between dives
 MOST_DIVES = 200
 
 
@@ -35,8 +39,12 @@ def _fewest(*placements: Placement) -> Placement:
 
 
 def _many_jobs(sizes: Sizes, tasks: Ints, budget: Budget, rng: np.random.Generator) -> BoundedPlacement:
-    """Groups first. Large tasks need partners from other groups and a better bound, so they get one master too."""
-    bound, large = volume_bound(sizes, tasks), len(tasks) <= LARGEST_MASTER and tasks.sum() < 5 * volume(sizes, tasks)
+    """Pack the jobs in groups, and then, if tasks are large, search on with one master over all jobs.
+
+    Large tasks need partners from other groups, and a better bound than their volume.
+    """
+    bound = volume_bound(sizes, tasks)
+    large = len(tasks) <= LARGEST_MASTER and tasks.sum() < 5 * volume(sizes, tasks)
     best = best_fit(sizes, tasks)
     if sizes.has_caps:
         # Capped tasks must spread over many nodes, which a group alone cannot fill.
@@ -46,15 +54,19 @@ def _many_jobs(sizes: Sizes, tasks: Ints, budget: Budget, rng: np.random.Generat
     best = _fewest(best, _in_groups(sizes, tasks, budget.part(0.2 if large else 0.8), rng))
     if best.nodes > bound and spreads_onto(sizes, tasks, best.nodes - 1, budget):
         best = _fewest(best, best_heuristic(sizes, tasks, budget.part(0.8)))
-    return (
-        _PackingSearch(sizes, tasks, best, budget, rng).run(prove=True) if large else BoundedPlacement(best, bound, [])
-    )
+    if large:
+        return _PackingSearch(sizes, tasks, best, budget, rng).run(prove=True)
+    return BoundedPlacement(best, bound, [])
 
 
 class _PackingSearch:
+    """The best placement and bound so far, and the master problem from which better ones come."""
+
     def __init__(self, sizes: Sizes, tasks: Ints, start: Placement, budget: Budget, rng: np.random.Generator) -> None:
-        self.best, self.bound, self.budget, self.rng = start, volume_bound(sizes, tasks), budget, rng
-        self.master = Master(sizes, tasks, start.counts[np.argsort(-start.copies)[: 3 * len(tasks) + 500]].toarray())
+        self.best, self.budget, self.rng = start, budget, rng
+        self.bound = volume_bound(sizes, tasks)
+        commonest = np.argsort(-start.copies)[: 3 * len(tasks) + 500]
+        self.master = Master(sizes, tasks, start.counts[commonest].toarray())
         self.history: list[PricingRound] = []
 
     @property
@@ -66,17 +78,15 @@ class _PackingSearch:
         if self.proven:
             return BoundedPlacement(self.best, self.bound, [])
         floor = fractional_bound(master.sizes, master.tasks)
-        target, tolerance = floor + max(0.2 * (self.bound - floor), 1e-6), max(2e-5 * floor, 0.002)
+        target = floor + max(0.2 * (self.bound - floor), 1e-6)
+        tolerance = max(2e-5 * floor, 0.002)
         generate(master, self.rng, budget.part(0.4 if prove else 0.6), target, tolerance, self._watch)
         self._dive(0.0, 0.5 if prove else 0.97)
         if prove:
             self._prove(budget.part(0.75))
             for attempt in range(MOST_DIVES):
-                if (
-                    self.proven
-                    or self.best.nodes <= round_up(master.value - 1e-3)
-                    or budget.remaining < 0.04 * budget.seconds
-                ):
+                matches_relaxation = self.best.nodes <= round_up(master.value - 1e-3)
+                if self.proven or matches_relaxation or budget.remaining < 0.04 * budget.seconds:
                     break
                 if attempt % 8 == 1 and master.tasks.sum() <= FEW_TASKS:
                     self._combine(budget.part(0.3))
@@ -95,27 +105,17 @@ class _PackingSearch:
             self.best = dive(master, self.rng, budget, self.best.nodes, daring) or self.best
         else:
             whole = master.rounded_up(np.floor(master.nodes + 1e-6))
-            self.best = _fewest(
-                self.best,
-                Placement.joined(
-                    [whole, _in_groups(master.sizes, master.tasks - whole.placed, budget.part(0.4), self.rng)]
-                ),
-            )
+            rest = _in_groups(master.sizes, master.tasks - whole.placed, budget.part(0.4), self.rng)
+            self.best = _fewest(self.best, Placement.joined([whole, rest]))
         self.budget.report("Rounding to whole nodes", self.best.nodes, self.bound)
 
     def _combine(self, budget: Budget) -> None:
-        """With few tasks, exact fits are scarce enough to collect, and the integer master can pick among them."""
+        """Collect many nearly full configurations, and let the integer master pick among them. It suits few tasks."""
         master = self.master
         spare = self.best.nodes - 1 - master.value
         for _ in range(30):
-            found = improve(
-                master.sizes,
-                master.tasks,
-                master.duals,
-                self.rng.choice(master.columns, 200),
-                6,
-                int(self.rng.integers(2**32)),
-            )
+            starts = self.rng.choice(master.columns, 200)
+            found = improve(master.sizes, master.tasks, master.duals, starts, 6, int(self.rng.integers(2**32)))
             master.add(found[found @ master.duals > 1 - max(spare, 0) / 4 - 1e-6])
             if len(master.columns) > 2000:
                 break
@@ -123,18 +123,18 @@ class _PackingSearch:
         self.best = _fewest(self.best, master.solve_whole(budget, int(self.rng.integers(2**31))) or self.best)
 
     def _prove(self, budget: Budget) -> None:
-        """Farley's bound: if no node is worth more than v at some prices, all tasks' worth / v nodes are needed.
+        """Raise the proven bound towards the relaxation's value, in steps, since a lower one is quicker to prove.
 
-        A bound well below the relaxation is quick to prove, so it is raised in steps.
+        This is Farley's bound: if no node is worth more than v at some prices, all tasks' worth / v nodes are needed.
         """
         master, share = self.master, 0.5
-        while (
-            not self.proven
-            and not budget.expired
-            and (reach := min(round_up(master.value - 1e-3), self.best.nodes)) > self.bound
-        ):
+        while not self.proven and not budget.expired:
+            reach = min(round_up(master.value - 1e-3), self.best.nodes)
+            if reach <= self.bound:
+                return
             self.budget.report("Proving the bound", self.best.nodes, self.bound)
-            goal, worth = self.bound + int(np.ceil(share * (reach - self.bound))), float(master.duals @ master.tasks)
+            goal = self.bound + int(np.ceil(share * (reach - self.bound)))
+            worth = float(master.duals @ master.tasks)
             floor = max(worth / (goal - 1 + 1e-4), 1 + 1e-7)
             priced = price_exactly(master.sizes, master.tasks, master.duals, floor, budget, gap=0.002)
             proved = round_up(worth / max(priced.ceiling, 1e-9))
@@ -148,7 +148,7 @@ class _PackingSearch:
 
 
 def _in_groups(sizes: Sizes, tasks: Ints, budget: Budget, rng: np.random.Generator) -> Placement:
-    """A master with many rows is slow, so pack groups of jobs apart, and then their emptiest nodes together."""
+    """Pack groups of jobs apart, and then their emptiest nodes together. One master with all their rows is slow."""
     present = np.flatnonzero(tasks)
     if not len(present):
         return Placement.of(tasks[None])
@@ -170,11 +170,11 @@ def _in_groups(sizes: Sizes, tasks: Ints, budget: Budget, rng: np.random.Generat
 
 
 def _balanced_groups(sizes: Sizes, tasks: Ints) -> list[Ints]:
-    """Each group gets jobs of every size, and an even share of the total swing and memory."""
-    count = -(-len(tasks) // GROUP)
+    """Split the jobs so that each group has jobs of every size, and an even share of the total swing and memory."""
+    count = math.ceil(len(tasks) / GROUP)
     loads = sizes.linear.T * tasks[:, None]
     totals, member = np.zeros((count, 4)), np.zeros(len(tasks), np.int64)
-    order = np.argsort(-np.maximum(sizes.peak, sizes.linear[3]), kind="stable")
+    order = np.argsort(-np.maximum(sizes.peak, sizes.memory), kind="stable")
     for jobs in (order[first : first + count] for first in range(0, len(order), count)):
         places, groups = linear_sum_assignment(loads[jobs] @ (totals - totals.mean(axis=0)).T)
         member[jobs[places]] = groups

@@ -11,7 +11,7 @@ from engine.packing.sizes import Sizes
 
 
 def round_up(nodes: float) -> int:
-    """Errs downwards, so that rounding noise never makes a bound too high."""
+    """The next whole number of nodes, ignoring rounding noise so that a bound is never too high."""
     return math.ceil(nodes * (1 - 1e-9) - 1e-9)
 
 
@@ -24,18 +24,21 @@ def margin_shares(sizes: Sizes, tasks: Ints) -> Floats:
         return sizes.variance
     order = np.argsort(sizes.mean / np.maximum(sizes.variance, 1e-300))
     most = np.minimum(tasks, sizes.alone)[order]
-    mean, variance = (
-        np.append(0, np.cumsum(most * part[order])) for part in (np.maximum(sizes.mean, 0), sizes.variance)
-    )
+    mean = np.append(0, np.cumsum(most * np.maximum(sizes.mean, 0)[order]))
+    variance = np.append(0, np.cumsum(most * sizes.variance[order]))
+    # Bisect for S: a node with a margin of S has 1 - S left for the mean load of the tasks that cause it.
     low, high = 0.0, 1.0
     for _ in range(40):
         middle = (low + high) / 2
-        low, high = (middle, high) if np.interp(1 - middle, mean, variance) >= middle**2 else (low, middle)
+        if np.interp(1 - middle, mean, variance) >= middle**2:
+            low = middle
+        else:
+            high = middle
     return sizes.variance / (high * (1 + 1e-9))
 
 
 def volume(sizes: Sizes, tasks: Ints) -> float:
-    """The paper's W / C with the task counts that it omits, the safety margins, and memory."""
+    """The nodes needed if tasks could be split: the paper's W / C, plus task counts, safety margins and memory."""
     mean, x, y, memory = sizes.linear @ tasks
     return float(max(mean + math.hypot(x, y) + margin_shares(sizes, tasks) @ tasks, memory))
 
@@ -52,7 +55,9 @@ def fractional_bound(sizes: Sizes, tasks: Ints) -> float:
 
 
 def volume_bound(sizes: Sizes, tasks: Ints) -> int:
-    return max(round_up(fractional_bound(sizes, tasks)), int(tasks.any()))
+    """The fractional bound in whole nodes. Even tasks of no size need one."""
+    least = 1 if tasks.any() else 0
+    return max(round_up(fractional_bound(sizes, tasks)), least)
 
 
 def whole_task_bound(sizes: Sizes, tasks: Ints) -> int:

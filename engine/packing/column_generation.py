@@ -16,26 +16,34 @@ from engine.packing.quick_pricing import improve
 from engine.packing.sizes import Sizes
 
 VISITS = 200_000
-IMPROVING = 1 + 1e-7
+IMPROVING = 1 + 1e-7  # a column helps if it is worth more than the one node that it costs
 
 
 @dataclass(frozen=True)
 class PricingRound:
+    """The relaxation's value in nodes after one round of column generation, and the seconds spent until then."""
+
     seconds: float
     relaxation: float
 
 
 @dataclass(frozen=True)
 class BoundedPlacement:
+    """A placement, a proven bound on the nodes of any, and the rounds of column generation that led to it."""
+
     placement: Placement
     bound: int
     iterations: list[PricingRound]
 
 
 def column_generation(sizes: Sizes, tasks: Ints, budget: Budget, seed: int) -> BoundedPlacement:
-    """A search that has an improving column stops after `VISITS` steps. One that has none runs to its proof."""
+    """Add the most valuable column until none improves the relaxation, and then solve the integer master.
+
+    A pricing search that starts with an improving column stops after `VISITS` steps. Any other runs to its proof.
+    """
     master, most = Master(sizes, tasks), np.minimum(tasks, 10**6)
-    pricing, bound, history = budget.part(0.6), volume_bound(sizes, tasks), []
+    pricing = budget.part(0.6)
+    bound, history = volume_bound(sizes, tasks), []
     while True:
         master.solve()
         history.append(PricingRound(budget.elapsed, master.value))

@@ -28,7 +28,8 @@ def generate(
     watch: Callable[[float], None] | None = None,
 ) -> None:
     """Add columns until the relaxation reaches `target`, or `WINDOW` rounds gain less than `tolerance` nodes."""
-    sizes, tasks, steps, values = master.sizes, master.tasks, 10, []
+    sizes, tasks = master.sizes, master.tasks
+    steps, values = 10, []
     wanted = max(COLUMNS_A_ROUND, len(tasks) // 4)
     while True:
         master.solve()
@@ -42,17 +43,14 @@ def generate(
             master.shrink(3 * len(tasks) + 100)
         used = master.columns[master.nodes > 1e-9]
         while True:
-            found = improve(
-                sizes,
-                tasks,
-                master.duals,
-                rng.choice(used, min(2 * wanted + 10, 3 * len(tasks))),
-                steps,
-                int(rng.integers(2**32)),
-            )
+            starts = rng.choice(used, min(2 * wanted + 10, 3 * len(tasks)))
+            found = improve(sizes, tasks, master.duals, starts, steps, int(rng.integers(2**32)))
             worth = found @ master.duals
-            added = master.add(found[np.argsort(-worth)[: min(wanted, (worth > 1 + 1e-6).sum())]])
-            steps = min(2 * steps, LONGEST_WALK) if added <= min(wanted, len(tasks)) // 3 else max(10, steps * 9 // 10)
+            improving = (worth > 1 + 1e-6).sum()
+            added = master.add(found[np.argsort(-worth)[: min(wanted, improving)]])
+            # Walk further when few columns turn up, and less far when many do.
+            scarce = added <= min(wanted, len(tasks)) // 3
+            steps = min(2 * steps, LONGEST_WALK) if scarce else max(10, steps * 9 // 10)
             if added or steps == LONGEST_WALK:
                 break
         if not added and not master.add(price_exactly(sizes, tasks, master.duals, 1 + 1e-6, budget, 100_000).found):
@@ -64,7 +62,8 @@ def dive(root: Master, rng: np.random.Generator, budget: Budget, to_beat: int, d
 
     `daring` adds noise to that choice, and holds back some whole nodes. Returns None if it cannot beat `to_beat`.
     """
-    width, master, jobs = len(root.tasks), root, np.arange(len(root.tasks))
+    master, width = root, len(root.tasks)
+    jobs = np.arange(width)
     parts: list[Placement] = []
     fixed = 0
     while True:
@@ -73,11 +72,14 @@ def dive(root: Master, rng: np.random.Generator, budget: Budget, to_beat: int, d
             whole = np.maximum(whole - (rng.random(len(whole)) < daring), 0)
         if not whole.any():
             noise = rng.random(len(whole)) * daring * (master.nodes > 1e-6)
-            count = 1 + int(master.value / 12) * (daring == 0 or master.value > 30)
+            count = 1
+            if daring == 0 or master.value > 30:
+                count += int(master.value / 12)
             whole[np.argsort(-master.nodes - noise)[:count]] = 1
         part = Placement.of(master.columns[whole > 0], whole[whole > 0]).trimmed(master.tasks)
         parts.append(part.widened(jobs, width))
-        fixed, left = fixed + part.nodes, master.tasks - part.placed
+        fixed += part.nodes
+        left = master.tasks - part.placed
         if not left.any():
             break
         kept, sizes = np.flatnonzero(left), master.sizes.only(left > 0)

@@ -16,13 +16,18 @@ from engine.core.kernels import kernel
 from engine.packing.bounds import margin_shares
 from engine.packing.sizes import FULL, Sizes
 
-SLICE = 200_000
-KEPT = 40
+SLICE = 200_000  # steps of the search between two looks at the clock
+KEPT = 40  # of the latest configurations found
 
 
 @dataclass(frozen=True)
 class PricedConfigurations:
-    """`found` are the best configurations met, last the best. `ceiling` bounds the value of every configuration."""
+    """What an exact pricing search found.
+
+    Attributes:
+        found: The best configurations met, as counts by job. The last is the best.
+        ceiling: A value that no configuration exceeds.
+    """
 
     found: Ints
     ceiling: float
@@ -31,13 +36,19 @@ class PricedConfigurations:
 def price_exactly(
     sizes: Sizes, most: Ints, values: Floats, floor: float, budget: Budget, visits: float = np.inf, gap: float = 0.0
 ) -> PricedConfigurations:
-    """Looks for configurations worth more than `floor`, and more than `gap` above the best so far."""
+    """Find configurations worth more than `floor`, each beating the one before by the share `gap`.
+
+    `values` and `most` give, by job, what one task is worth and how many there are. The search stops after about
+    `visits` steps, or when time is up.
+    """
     jobs = np.flatnonzero((values > 0) & (most > 0))
     if not len(jobs):
         return PricedConfigurations(np.zeros((0, len(sizes)), np.int64), 0.0)
     jobs = jobs[np.argsort(-sizes.mean[jobs], kind="stable")]
-    own, values, most = sizes.only(jobs), values[jobs], sizes.capped(most)[jobs]
+    own, values = sizes.only(jobs), values[jobs]
+    most = sizes.capped(most)[jobs]
     weights = _linear_limits(own, most)
+    # By job and limit: the most value per unit of weight, in this job or any later one.
     rates = np.where(weights > 1e-12, values[:, None] / np.maximum(weights, 1e-12), 1e15)
     rates = np.vstack([np.maximum.accumulate(rates[::-1])[::-1], np.zeros(weights.shape[1])])
     table = np.vstack([own.linear, own.variance, values, most, np.cumsum((values * most)[::-1])[::-1]])
@@ -48,18 +59,22 @@ def price_exactly(
     while state[0] >= 0 and spent < visits and not (spent and budget.expired):
         _search(table, weights, rates, path, sums, room, found, state, sizes.max_tasks, int(min(SLICE, visits)))
         spent += SLICE
-    columns = np.zeros((min(int(state[1]), KEPT), len(sizes)), np.int64)
-    columns[:, jobs] = found[np.arange(int(state[1]) - len(columns), int(state[1])) % KEPT]
-    return PricedConfigurations(columns, float(state[2] if state[0] < 0 else max(state[2], rates[0].min() * FULL)))
+    finished, count, ceiling = state[0] < 0, int(state[1]), state[2]
+    columns = np.zeros((min(count, KEPT), len(sizes)), np.int64)
+    columns[:, jobs] = found[np.arange(count - len(columns), count) % KEPT]
+    if not finished:
+        ceiling = max(ceiling, rates[0].min() * FULL)
+    return PricedConfigurations(columns, float(ceiling))
 
 
 def _linear_limits(sizes: Sizes, most: Ints) -> Floats:
     """By job and limit: weights that add up to at most 1 on any node."""
     mean, across, along, memory = sizes.linear
     swing = complex(across @ most, along @ most)
+    # The outer ring is the 24 hours of the day. The inner ones are blends of hours.
     rings = [
-        radius * np.exp(2j * np.pi * (np.arange(count) + 0.5 * (radius < 1)) / count)
-        for radius, count in ((1, 24), (0.7, 12), (0.35, 8))
+        radius * np.exp(2j * np.pi * (np.arange(count) + offset) / count)
+        for radius, count, offset in ((1, 24, 0.0), (0.7, 12, 0.5), (0.35, 8, 0.5))
     ]
     directions = np.exp(1j * np.angle(swing)) * np.concatenate([[0], *rings] if across.any() or along.any() else [[0]])
     weights = (
@@ -90,9 +105,10 @@ def _search(
     max_tasks: int,
     visits: int,
 ) -> None:
-    """Depth first, largest mean first, and resumable. `path[d]` is the job and count being tried at depth d.
+    """Search depth first, largest mean first, for `visits` steps. A further call goes on where it stopped.
 
-    `state` is the depth (-1 when done), the number found, the value to beat, and the gap.
+    `path[d]` is the job and count being tried at depth d. `state` is the depth (-1 when done), the number found, the
+    value to beat, and the gap. In the sums, m is the mean, x and y the swing, g memory and v the variance.
     """
     mean, across, along, memory, variance, value, most, rest = (
         table[0],

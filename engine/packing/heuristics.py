@@ -1,6 +1,8 @@
-"""The paper's three heuristics (section 5.2). Each places a whole job at a time, as one task at a time would."""
+"""The paper's three heuristics (section 5.2). Each places a whole job at once, with the same result as task by task."""
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 from scipy import sparse
@@ -13,17 +15,19 @@ from engine.packing.sizes import FULL, Sizes, peak_load
 
 
 class _Nodes:
+    """A fixed number of nodes being filled, with the running totals of each."""
+
     def __init__(self, sizes: Sizes, count: int) -> None:
-        self.sizes, self.linear, self.variance = sizes, np.zeros((4, count)), np.zeros(count)
+        self.sizes = sizes
+        self.linear, self.variance = np.zeros((4, count)), np.zeros(count)
         self.held = np.zeros(count, np.int64)
         self._entries: list[tuple[Array, Array, Array]] = [(np.zeros(0, np.int64),) * 3]
 
     def load(self, job: int, nodes: Array | slice, tasks: Array) -> Floats:
         """The paper's L(M_k, T), by node and by number of tasks added; infinite where they would not fit."""
         linear = self.linear[:, nodes, None] + self.sizes.linear[:, job, None, None] * tasks
-        load = np.maximum(
-            peak_load(linear, self.variance[nodes, None] + self.sizes.variance[job] * tasks**2), linear[3]
-        )
+        variance = self.variance[nodes, None] + self.sizes.variance[job] * tasks**2
+        load = np.maximum(peak_load(linear, variance), linear[3])
         fits = load <= FULL
         if self.sizes.has_caps:
             fits &= tasks <= np.minimum(self.sizes.max_tasks - self.held[nodes, None], self.sizes.most_per_node[job])
@@ -41,7 +45,7 @@ class _Nodes:
 
 
 def _by_size(sizes: Sizes, tasks: Ints) -> list[int]:
-    return [job for job in np.argsort(-np.maximum(sizes.mean, sizes.linear[3]), kind="stable").tolist() if tasks[job]]
+    return [job for job in np.argsort(-np.maximum(sizes.mean, sizes.memory), kind="stable").tolist() if tasks[job]]
 
 
 def _lowest(values: Floats, count: int) -> Ints:
@@ -53,16 +57,19 @@ def _lowest(values: Floats, count: int) -> Ints:
 
 
 def best_fit(sizes: Sizes, tasks: Ints) -> Placement:
-    """A task goes where the load ends highest. That node stays the highest, so it fills up before the next."""
-    nodes, opened = _Nodes(sizes, int(np.ceil(tasks / np.maximum(sizes.alone, 1)).sum())), 0
+    """Put each task, largest first, on the node where the load ends highest.
+
+    That node stays the highest, so it fills up before the next, and a job's tasks can be placed together.
+    """
+    enough = int(np.ceil(tasks / np.maximum(sizes.alone, 1)).sum())
+    nodes, opened = _Nodes(sizes, enough), 0
     for job in _by_size(sizes, tasks):
         needed = int(tasks[job])
-        fresh = np.arange(opened, opened - (-needed // sizes.alone[job]))
+        fresh = np.arange(opened, opened + math.ceil(needed / sizes.alone[job]))
         order = np.append(_lowest(-nodes.load(job, slice(opened), np.ones(1))[:, 0], needed), fresh)
-        low, high = (
-            np.ones(len(order), np.int64),
-            np.full(len(order), min(needed, int(FULL / max(sizes.mean[job], 1e-9)))),
-        )
+        # Bisect, on all those nodes at once, for how many of the job's tasks each can take.
+        low = np.ones(len(order), np.int64)
+        high = np.full(len(order), min(needed, int(FULL / max(sizes.mean[job], 1e-9))))
         while (low < high).any():
             middle = (low + high + 1) // 2
             fits = np.isfinite(nodes.load(job, order, middle[:, None])[:, 0])
@@ -75,7 +82,10 @@ def best_fit(sizes: Sizes, tasks: Ints) -> Placement:
 
 
 def _spread(sizes: Sizes, tasks: Ints, count: int, budget: Budget | None) -> _Nodes | None:
-    """MM(M). A node's load rises with each task, so a job takes the lowest loads over all nodes and depths."""
+    """Put each task on the least loaded of `count` nodes (the paper's MM(M)). None if they overflow or time runs out.
+
+    A node's load rises with each task, so a job takes the lowest loads over all nodes and numbers of tasks.
+    """
     nodes = _Nodes(sizes, count)
     for job in _by_size(sizes, tasks):
         needed = int(tasks[job])
@@ -99,17 +109,23 @@ def _spread(sizes: Sizes, tasks: Ints, count: int, budget: Budget | None) -> _No
 
 def min_max(sizes: Sizes, tasks: Ints, budget: Budget | None = None) -> Placement | None:
     """The fewest nodes on which spreading works, by bisection. None if time runs out before any does."""
-    failed, step, best = volume_bound(sizes, tasks) - 1, max(1, volume_bound(sizes, tasks) // 64), None
+    bound = volume_bound(sizes, tasks)
+    failed, step = bound - 1, max(1, bound // 64)
+    best = None
     while best is None or len(best.variance) - failed > 1:
         if budget and budget.expired:
             break
         count = failed + step if best is None else (failed + len(best.variance)) // 2
         spread = _spread(sizes, tasks, count, budget)
-        failed, best, step = (count, best, 2 * step) if spread is None else (failed, spread, step)
+        if spread is None:
+            failed, step = count, 2 * step
+        else:
+            best = spread
     return best.placement() if best else None
 
 
 def min_max_module(sizes: Sizes, tasks: Ints, budget: Budget | None = None) -> Placement | None:
+    """Min-max with every task taken at its own peak, so that no two peaks offset each other."""
     return min_max(sizes.flattened(sizes.peak), tasks, budget)
 
 

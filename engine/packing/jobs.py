@@ -10,10 +10,20 @@ from engine.core.text import number
 
 @dataclass(frozen=True)
 class Job:
-    """Each of its `tasks` (the paper's N_j) needs `mean + amplitude * cos(2π (hour - peak_hour) / 24)`: C_j, ρ_j, φ_j.
+    """A service of identical tasks. Each needs `mean + amplitude * cos(2π (hour - peak_hour) / 24)` of CPU.
 
-    `noise` is the standard deviation of a task's load around that wave. A job's tasks are taken to move together.
-    One node holds at most `max_per_node` of them.
+    Attributes:
+        name: Its own name.
+        tasks: How many copies run (the paper's N_j).
+        mean: One task's mean load, in the unit of the node's capacity (C_j).
+        amplitude: How far the load swings above and below that, at most the mean (ρ_j).
+        peak_hour: The hour of the day at which it is highest, from 0 to 24 (φ_j).
+        memory: One task's memory, in the unit of the node's.
+        noise: The standard deviation of a task's load around the wave. A job's tasks are taken to move together.
+        max_per_node: The most of its tasks that one node may hold. None for no cap.
+
+    Raises:
+        InputError: The name is blank, or a number is out of range.
     """
 
     name: str

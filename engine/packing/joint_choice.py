@@ -13,7 +13,7 @@ import numpy as np
 from engine.core.arrays import Floats, Ints
 from engine.core.budget import Budget
 from engine.core.errors import InputError
-from engine.core.result import Result, UncheckedResult, conclude, require
+from engine.core.result import Result, UncheckedResult, conclude
 from engine.packing.joint import JointLoad, spread
 from engine.packing.methods import solve
 from engine.packing.placement import Placement
@@ -40,7 +40,10 @@ class Trial:
 
 @dataclass(frozen=True, eq=False)
 class TracePacking:
-    """The plan, what it rests on, and the trials that chose that. There are none for under three days or many tasks."""
+    """A plan made from traces, what it rests on, and the trials that chose that.
+
+    There are no trials with under three fitted days, or with more than MOST_TASKS tasks.
+    """
 
     result: Result[Plan]
     basis: Basis
@@ -61,11 +64,8 @@ class MeasuredPlan(Plan):
         return np.maximum((counts @ joint.load).max(axis=1, initial=0), counts @ joint.memory)
 
     def check(self) -> None:
-        problem, counts = self.problem, self.placement.counts.toarray()
-        require((self.placement.placed == problem.tasks).all(), "tasks are not placed exactly once")
-        require((counts @ JointLoad.of(problem, self.load).memory <= 1 + 1e-10).all(), "a node is out of memory")
-        require((counts <= problem.most_per_node).all(), "a node holds too many tasks of one job")
-        require((counts.sum(axis=1) <= (problem.max_tasks or np.inf)).all(), "a node holds too many tasks")
+        """Check the node's rules only. Measured CPU load may pass the capacity, as often as the risk allows."""
+        self.check_rules()
 
 
 def pack_traces(
@@ -80,7 +80,8 @@ def pack_traces(
         return TracePacking(solve(problem, time_limit=budget.part(0.95).seconds, seed=seed), "waves")
 
     seen = fit.traces.day < fit.days
-    load, later = measured_load(problem, fit)[:, seen], fit.traces.day[seen] >= early
+    load = measured_load(problem, fit)[:, seen]
+    later = fit.traces.day[seen] >= early
     joint, rng = JointLoad.of(problem, load), np.random.default_rng(seed)
     budget.report("Packing by daily waves")
     waves = solve(problem, time_limit=budget.part(0.3).seconds, seed=seed)
@@ -127,7 +128,8 @@ def _busier_day(joint: JointLoad, day: Ints, risk: float) -> float:
     """
     total = joint.problem.tasks @ joint.load
     peaks = np.array([total[day == each].max() for each in np.unique(day)])
-    return max(1.0, float((peaks.mean() + normal_safety(risk) * peaks.std(ddof=1)) / max(peaks.max(), 1e-300)))
+    rare_peak = peaks.mean() + normal_safety(risk) * peaks.std(ddof=1)
+    return max(1.0, float(rare_peak / max(peaks.max(), 1e-300)))
 
 
 def _is_worse(trial: Trial, other: Trial | None) -> bool:
@@ -135,7 +137,7 @@ def _is_worse(trial: Trial, other: Trial | None) -> bool:
 
 
 def _wave_trial(joint: JointLoad, fit: Fit, early: int, later: np.ndarray, budget: Budget, seed: int) -> Trial | None:
-    """None if the earlier days give no waves that fit a node."""
+    """Pack by waves fitted to the `early` days, and try that on the later ones. None if those waves fit no node."""
     problem = joint.problem
     try:
         refitted = {job.name: job for job in fit_waves(fit.traces, early).jobs}

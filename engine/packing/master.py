@@ -15,7 +15,16 @@ PRIMAL_SIMPLEX = 4
 
 
 class Master:
-    """It starts with the paper's K_0: for each job, a node with as many of its tasks as fit."""
+    """The linear program that covers the tasks with the configurations, or columns, known so far.
+
+    It starts with the paper's K_0: for each job, a node with as many of its tasks as fit.
+
+    Attributes:
+        columns: Counts by configuration and job.
+        nodes: After `solve`, the fractional nodes of each configuration.
+        duals: After `solve`, what one task of each job is worth, in nodes.
+        value: After `solve`, the nodes in all.
+    """
 
     def __init__(self, sizes: Sizes, tasks: Ints, columns: Ints | None = None) -> None:
         self.sizes, self.tasks = sizes, tasks
@@ -29,7 +38,7 @@ class Master:
         self.nodes, self.duals, self.value = np.zeros(0), np.zeros(len(tasks)), np.inf
 
     def add(self, columns: Ints) -> int:
-        """Those that are new and fit, cut down to the tasks there are. Returns how many."""
+        """Add the columns that are new and fit, cut down to the tasks there are, and return how many."""
         columns, fresh = np.minimum(columns, self.tasks), []
         for column in columns[self.sizes.fits(columns) & columns.any(axis=1)]:
             if (key := column.tobytes()) not in self._known:
@@ -67,7 +76,7 @@ class Master:
         return Placement.of(self.columns[order], whole[order]).trimmed(self.tasks)
 
     def solve_whole(self, budget: Budget, seed: int) -> Placement | None:
-        """The integer master over the columns in hand."""
+        """The best whole nodes from the columns in hand. None if none are found in time."""
         model = Model(seed)
         model.add_rows(len(self.tasks), (0, np.zeros(0), 0), lower=self.tasks)
         model.add_columns(1.0, self.columns)

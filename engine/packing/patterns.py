@@ -24,7 +24,8 @@ def fewest_patterns(plan: Plan, budget: Budget, seed: int, max_nodes: int | None
     No more than `max_nodes` can be had, spare ones included.
     """
     placement, rng = plan.placement, np.random.default_rng(seed)
-    most, fits = placement.nodes + max(1, placement.nodes // 100), _fit_rule(plan)
+    fits = _fit_rule(plan)
+    most = placement.nodes + max(1, placement.nodes // 100)
     if max_nodes is not None:
         most = min(most, max_nodes - plan.problem.spare_nodes)
     best = placement
@@ -37,7 +38,7 @@ def fewest_patterns(plan: Plan, budget: Budget, seed: int, max_nodes: int | None
 
 
 def _fit_rule(plan: Plan) -> Fits:
-    """A new pattern is held to the same standard as the plan."""
+    """The test that a new pattern must pass: the same standard that the plan was packed to."""
     problem, placement = plan.problem, plan.placement
     if not isinstance(plan, MeasuredPlan):
         return problem.sizes.fits
@@ -45,7 +46,7 @@ def _fit_rule(plan: Plan) -> Fits:
     if plan.by_peak:
         return problem.sizes.flattened(np.minimum(joint.load.max(axis=1), 1)).fits
 
-    # The trial left room for a busier day. Overloads alone would not show that a pattern uses it up.
+    # The plan has room for a busier day. A count of overloads would not show its loss, so strain is limited too.
     loads, weights = placement.counts @ joint.load, placement.copies
     usual_rate = np.average((loads > 1 + 1e-9).mean(axis=1), weights=weights)
     usual_strain = np.average((loads**SHARPNESS).mean(axis=1), weights=weights)
@@ -54,7 +55,7 @@ def _fit_rule(plan: Plan) -> Fits:
         load = counts @ joint.load
         calm = (load > 1 + 1e-9).mean(axis=1) <= usual_rate
         roomy = (load**SHARPNESS).mean(axis=1) <= usual_strain * (1 + 1e-9)
-        return np.asarray(calm & roomy & problem.sizes.within_caps(counts) & (counts @ joint.memory <= 1 + 1e-11))
+        return np.asarray(calm & roomy & problem.sizes.within_rules(counts))
 
     return fits
 
@@ -64,7 +65,7 @@ def _merged(placement: Placement, most: int, fits: Fits, budget: Budget, rng: np
     counts, copies = placement.counts.toarray(), placement.copies
     failures = 0
     while len(copies) > 1 and failures < 20 + 4 * len(copies) and not budget.expired:
-        # Rare patterns are the easiest to be rid of. Now and then all are dealt again.
+        # The first try takes all patterns. Later ones take a few, mostly rare ones, which are the easiest to be rid of.
         size = len(copies) if not failures else min(len(copies), int(rng.integers(2, 7)))
         chosen = rng.choice(len(copies), size, replace=False, p=(1 / copies) / (1 / copies).sum())
         extra = int(rng.integers(0, min(most - copies.sum(), size) + 1))
@@ -73,7 +74,8 @@ def _merged(placement: Placement, most: int, fits: Fits, budget: Budget, rng: np
             failures += 1
             continue
         counts = np.vstack([np.delete(counts, chosen, axis=0), dealt[0]])
-        copies, failures = np.append(np.delete(copies, chosen), dealt[1]), 1
+        copies = np.append(np.delete(copies, chosen), dealt[1])
+        failures = 1
     return Placement.of(counts, copies)
 
 
@@ -105,7 +107,8 @@ def _repeated_pattern(left: Ints, nodes: int, fits: Fits, rng: np.random.Generat
     # A repeat that divides some job's tasks leaves none of that job over.
     job = rng.choice(jobs)
     repeats = [count for count in range(1, min(nodes, int(left[job])) + 1) if left[job] % count == 0]
-    repeat = repeats[-1 - min(int(rng.geometric(0.6)) - 1, len(repeats) - 1)]
+    from_top = min(int(rng.geometric(0.6)), len(repeats))
+    repeat = repeats[-from_top]
     pattern, room = np.zeros_like(left), left // repeat
     while True:
         open_jobs = jobs[pattern[jobs] < room[jobs]]
@@ -115,4 +118,6 @@ def _repeated_pattern(left: Ints, nodes: int, fits: Fits, rng: np.random.Generat
             return pattern, repeat
         # Keep to the proportions of what is left, in which peaks offset each other, and prefer jobs that divide evenly.
         behind = (pattern[open_jobs] + rng.random(len(open_jobs))) / left[open_jobs]
-        pattern[open_jobs[np.argmin(np.where(left[open_jobs] % repeat == 0, behind / 2, behind))]] += 1
+        divides = left[open_jobs] % repeat == 0
+        neediest = open_jobs[np.argmin(np.where(divides, behind / 2, behind))]
+        pattern[neediest] += 1

@@ -14,14 +14,19 @@ from engine.core.arrays import Array, Ints
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """`counts` is by configuration and job (the paper's X_ji), and `copies` is the nodes of each (its Y_i)."""
+    """Tasks on nodes, with identical nodes kept as one configuration.
+
+    Attributes:
+        counts: Tasks by configuration and job (the paper's X_ji).
+        copies: The nodes of each configuration (its Y_i).
+    """
 
     counts: sparse.csr_array
     copies: Ints
 
     @classmethod
     def of(cls, counts: Array | sparse.csr_array, copies: Array | None = None) -> Placement:
-        """Equal configurations are merged, and empty ones dropped."""
+        """A placement from counts by row and job, by default one node a row. Equal rows merge, and empty ones go."""
         rows = sparse.csr_array(counts, dtype=np.int64)
         rows.sum_duplicates()
         rows.eliminate_zeros()
@@ -44,17 +49,20 @@ class Placement:
 
     @property
     def placed(self) -> Ints:
+        """By job, the tasks on all nodes."""
         return self.copies @ self.counts
 
     def widened(self, jobs: Ints, width: int) -> Placement:
-        """From a subset of the jobs back to all of them."""
+        """This placement of some `jobs` as one of all `width` jobs."""
         counts = self.counts
-        return Placement(
-            sparse.csr_array((counts.data, jobs[counts.indices], counts.indptr), (len(self.copies), width)), self.copies
-        )
+        wide = sparse.csr_array((counts.data, jobs[counts.indices], counts.indptr), (len(self.copies), width))
+        return Placement(wide, self.copies)
 
     def trimmed(self, tasks: Ints) -> Placement:
-        """Without surplus tasks. Removing a task never raises a node's peak, as no amplitude exceeds its mean."""
+        """This placement without any tasks beyond those wanted.
+
+        Removing a task never raises a node's peak, as no amplitude exceeds its mean.
+        """
         left, parts, copies = tasks.copy(), [], []
         for wanted, nodes in zip(self.counts.toarray(), self.copies.tolist(), strict=True):
             while nodes and (row := np.minimum(wanted, left)).any():

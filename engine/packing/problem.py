@@ -26,11 +26,21 @@ class SmallNodeError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Place every task on identical nodes of `capacity` (the paper's C) and, if given, `memory`.
+    """Place every task on as few identical nodes as possible.
 
-    `overhead_cpu` and `overhead_memory` are taken off every node, and `headroom` is the share of the rest that stays
-    free. A node also keeps `safety` standard deviations of its jobs' noise free above its daily peak, and holds at
-    most `max_tasks` tasks. `spare_nodes` empty nodes are added to every plan.
+    Attributes:
+        jobs: The services, each under its own name.
+        capacity: One node's CPU, in the unit of the jobs' load (the paper's C).
+        memory: One node's memory, in the unit of the jobs'. None for no limit.
+        headroom: The share of CPU and memory that stays free after the overhead, from 0 to below 1.
+        safety: How many standard deviations of its jobs' noise a node keeps free above its daily peak.
+        max_tasks: The most tasks that one node may hold. None for no cap.
+        overhead_cpu: The CPU taken off every node.
+        overhead_memory: The memory taken off every node.
+        spare_nodes: Empty nodes added to every plan.
+
+    Raises:
+        InputError: A name repeats, a number is out of range, a task fits no node, or the problem is too large.
     """
 
     jobs: Sequence[Job]
@@ -67,26 +77,27 @@ class Problem:
 
     @property
     def usable_memory(self) -> float:
-        """The same for memory. It is infinite without a limit."""
+        """The memory that a node offers to tasks, after overhead and headroom. It is infinite without a limit."""
         return np.inf if self.memory is None else (self.memory - self.overhead_memory) * (1 - self.headroom)
 
     @cached_property
     def most_per_node(self) -> Ints:
-        """By job: its own cap, or a large number."""
+        """By job, the most of its tasks that one node may hold. It is a billion without a cap."""
         return np.array([min(job.max_per_node or NO_CAP, NO_CAP) for job in self.jobs], np.int64)
 
     @cached_property
     def tasks(self) -> Ints:
+        """By job, its number of tasks."""
         return np.array([job.tasks for job in self.jobs], np.int64)
 
     @cached_property
     def sizes(self) -> Sizes:
+        """The jobs as arrays, in shares of what a node offers."""
         mean, amplitude, hour, memory, noise = np.array(
             [(j.mean, j.amplitude, j.peak_hour, j.memory, j.noise) for j in self.jobs], float
         ).T
-        load = (
-            np.array([mean, amplitude * np.cos(hour * np.pi / 12), amplitude * np.sin(hour * np.pi / 12)]) / self.usable
-        )
+        angle = hour * np.pi / 12
+        load = np.array([mean, amplitude * np.cos(angle), amplitude * np.sin(angle)]) / self.usable
         linear = np.vstack([load, memory / self.usable_memory])
         variance = (self.safety * noise / self.usable) ** 2
         return Sizes(linear, variance, self.most_per_node, min(self.max_tasks or NO_CAP, NO_CAP))
@@ -113,7 +124,7 @@ class Problem:
         remedy = "Pack one cluster at a time."
         if (tasks := self.tasks.sum()) > MOST_TASKS:
             raise InputError(f"The jobs come to {tasks:,} tasks, over the limit of {MOST_TASKS:,}.", remedy)
-        by_load = self.tasks @ np.maximum(self.sizes.peak, self.sizes.linear[3])
+        by_load = float(self.tasks @ np.maximum(self.sizes.peak, self.sizes.memory))
         nodes = max(by_load, nodes_by_caps(self.sizes, self.tasks))
         if nodes > MOST_NODES:
             fault = f"The jobs come to {nodes:,.0f} nodes at their peaks, over the limit of {MOST_NODES:,}."
@@ -122,17 +133,21 @@ class Problem:
             raise error
 
     def _require_each_task_fits(self) -> None:
-        """A partner could offset some of a large task's swing, but only by adding as much mean."""
+        """Refuse a task that does not fit a node alone.
+
+        Sharing cannot help it: a partner offsets some of its swing only by adding as much mean load.
+        """
         limits = (
             ("at its peak", self.sizes.peak, self.usable),
-            ("of memory", self.sizes.linear[3], self.usable_memory),
+            ("of memory", self.sizes.memory, self.usable_memory),
         )
         for what, shares, room in limits:
             large = np.flatnonzero((shares > FULL) & (self.tasks > 0)).tolist()
             if large:
                 job = self.jobs[large[0]]
-                margin = ", safety margin included" * bool(self.safety * job.noise and what != "of memory")
-                more = f" {len(large) - 1} more jobs are too big as well." * (len(large) > 1)
+                has_margin = self.safety > 0 and job.noise > 0 and what != "of memory"
+                margin = ", safety margin included" if has_margin else ""
+                more = f" {len(large) - 1} more jobs are too big as well." if len(large) > 1 else ""
                 raise SmallNodeError(
                     f"One task of '{job.name}' needs {shares[large[0]] * room:.10g} {what}{margin}, "
                     f"but a node offers {room:.10g}.{more}",

@@ -23,7 +23,11 @@ def improve(sizes: Sizes, most: Ints, values: Floats, starts: Ints, steps: int, 
 
 @kernel
 def _walk(table: Floats, starts: Ints, found: Ints, max_tasks: int, steps: int, seed: int) -> None:
-    """Each step swaps, adds or drops one task. Overfilling the node is fined, and room left earns a little."""
+    """Walk from each start, and write the best configuration that fits into `found`.
+
+    Each step swaps, adds or drops one task. Overfilling the node is fined, and room left earns a little. In the sums, m
+    is the mean, x and y the swing, g memory and v the variance.
+    """
     np.random.seed(seed)
     mean, across, along, memory, variance, value, most = (
         table[0],

@@ -17,9 +17,14 @@ NO_CAP = 10**9  # more tasks than any problem has
 
 @dataclass(frozen=True, eq=False)
 class Sizes:
-    """`linear` has the rows mean, the swing's two components, and memory. `variance` is of the safety margin.
+    """One task of each job, in shares of a node, and the caps on tasks. A table of `counts` is by node and job.
 
-    A node holds at most `most_per_node` tasks of each job, and `max_tasks` in all.
+    Attributes:
+        linear: By job, four rows that add up over a node's tasks: the mean load, the cosine and sine parts of the daily
+            swing, and memory.
+        variance: By job, the square of one task's safety margin.
+        most_per_node: By job, the most of its tasks that one node may hold.
+        max_tasks: The most tasks that one node may hold in all.
     """
 
     linear: Floats
@@ -35,22 +40,26 @@ class Sizes:
         return Sizes(linear, self.variance[jobs], self.most_per_node[jobs], self.max_tasks)
 
     def flattened(self, peaks: Floats) -> Sizes:
-        """As if each task always needed its peak."""
-        return replace(self, linear=np.array([peaks, 0 * peaks, 0 * peaks, self.linear[3]]), variance=0 * peaks)
+        """These sizes if each task always needed its entry in `peaks`, with no swing and no margin."""
+        return replace(self, linear=np.array([peaks, 0 * peaks, 0 * peaks, self.memory]), variance=0 * peaks)
 
     @property
     def mean(self) -> Floats:
         return self.linear[0]
 
+    @property
+    def memory(self) -> Floats:
+        return self.linear[3]
+
     @cached_property
     def peak(self) -> Floats:
-        """Of one task alone."""
+        """By job, the highest load of one task alone, with its safety margin."""
         return peak_load(self.linear, self.variance)
 
     @cached_property
     def alone(self) -> Ints:
         """The most tasks of each job that one node holds."""
-        by_load = np.floor(FULL / np.maximum(np.maximum(self.peak, self.linear[3]), 1e-9)).astype(np.int64)
+        by_load = np.floor(FULL / np.maximum(np.maximum(self.peak, self.memory), 1e-9)).astype(np.int64)
         return self.capped(by_load)
 
     @cached_property
@@ -66,6 +75,7 @@ class Sizes:
         return (counts @ self.linear.T).T, (counts * counts) @ self.variance
 
     def fullness(self, counts: Array) -> Floats:
+        """By node, the larger of its peak load and its memory, as a share of what it offers."""
         linear, variance = self.totals(counts)
         return np.maximum(peak_load(linear, variance), linear[3])
 
@@ -77,6 +87,16 @@ class Sizes:
         entries = sparse.coo_array(counts)
         within[entries.row[entries.data > self.most_per_node[entries.col]]] = False
         return within
+
+    def within_rules(self, counts: Array) -> Flags:
+        """By node, whether it keeps to its memory and the caps: every rule but the one on CPU load."""
+        return np.asarray(self.within_caps(counts) & (counts @ self.memory <= FULL))
+
+    def allows_one_more(self, counts: Ints, job: int) -> Flags:
+        """By node, whether its memory and the caps leave room for one more task of this job."""
+        has_memory = counts @ self.memory + self.memory[job] <= FULL
+        below_caps = (counts[:, job] < self.most_per_node[job]) & (counts.sum(axis=1) < self.max_tasks)
+        return np.asarray(has_memory & below_caps)
 
     def fits(self, counts: Array) -> Flags:
         has_room = self.fullness(counts) <= FULL

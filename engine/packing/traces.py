@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 
@@ -21,9 +20,15 @@ PEAK_HOURS = 1.0
 
 @dataclass(frozen=True, eq=False)
 class Traces:
-    """`load` and `memory` are of one task, by job and reading, with NaN for no reading.
+    """Measured use of CPU and memory.
 
-    `hours` are evenly spaced, and count from the midnight before the first.
+    Attributes:
+        names: The jobs' names.
+        tasks: By job, its number of tasks.
+        hours: The evenly spaced times of the readings, counted from the midnight before the first.
+        load: One task's load by job and reading, with NaN for no reading.
+        memory: The same for memory, if it was measured.
+        unit: That of the load, if the file says: "cores", "MHz" or "percent".
     """
 
     names: tuple[str, ...]
@@ -31,7 +36,7 @@ class Traces:
     hours: Floats
     load: Floats
     memory: Floats | None = None
-    unit: str = ""  # of the load, if the file says: "cores", "MHz" or "percent"
+    unit: str = ""
 
     @property
     def day(self) -> Ints:
@@ -45,7 +50,15 @@ class Traces:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """`errors` are each fitted day's misses when the wave is fitted to the other days."""
+    """Daily waves fitted to the first days of some traces.
+
+    Attributes:
+        traces: All the readings.
+        days: How many days were fitted.
+        jobs: Each job with its wave.
+        explained: By job, the share of its load's variance that the wave explains.
+        errors: By job and fitted reading, the miss of a wave that was fitted to the other days.
+    """
 
     traces: Traces
     days: int
@@ -63,7 +76,10 @@ class Fit:
 
 
 def fit_waves(traces: Traces, days: int | None = None, replicas: int = 1) -> Fit:
-    """By default the first five sevenths of the days are fitted, and the rest are left for the replay."""
+    """Fit a daily wave to each job, on the first `days`: by default five sevenths, leaving the rest for the replay.
+
+    `replicas` multiplies every job's tasks.
+    """
     whole_days = int(traces.days + 0.05)
     days = days or max(FEWEST_DAYS, round(whole_days * 5 / 7))
     if not FEWEST_DAYS <= days <= whole_days:
@@ -73,9 +89,12 @@ def fit_waves(traces: Traces, days: int | None = None, replicas: int = 1) -> Fit
         fault = f"The traces cover {span}, and the fit asks for {days} days."
         raise InputError(fault, f"Give at least {FEWEST_DAYS} days, and fit no more days than there are.")
     seen = traces.day < days
-    load, angle, day = traces.load[:, seen], traces.hours[seen] * np.pi / 12, traces.day[seen]
-    basis, known = np.array([np.ones(len(angle)), np.cos(angle), np.sin(angle)]), np.isfinite(load)
+    load, day = traces.load[:, seen], traces.day[seen]
+    angle = traces.hours[seen] * np.pi / 12
+    basis = np.array([np.ones(len(angle)), np.cos(angle), np.sin(angle)])
+    known = np.isfinite(load)
     _require_coverage(traces, known, day, traces.hours[seen])
+    # The least-squares sums are kept by day, so that each day can be left out in turn.
     products = (basis[:, None] * basis).reshape(9, -1)
     grams = np.array([known[:, day == d] @ products[:, day == d].T for d in range(days)]).reshape(days, -1, 3, 3)
     moments = np.array([np.nan_to_num(load[:, day == d]) @ basis[:, day == d].T for d in range(days)])
@@ -84,9 +103,8 @@ def fit_waves(traces: Traces, days: int | None = None, replicas: int = 1) -> Fit
         others = _waves(grams.sum(axis=0) - grams[d], moments.sum(axis=0) - moments[d])
         errors[:, day == d] = load[:, day == d] - others @ basis[:, day == d]
     spread = np.nanvar(load, axis=1)
-    explained = np.where(
-        spread > 1e-18, 1 - np.nanmean((load - waves @ basis) ** 2, axis=1) / np.maximum(spread, 1e-18), 1
-    )
+    residual = np.nanmean((load - waves @ basis) ** 2, axis=1)
+    explained = np.where(spread > 1e-18, 1 - residual / np.maximum(spread, 1e-18), 1)
     memory = np.zeros(len(load)) if traces.memory is None else np.nan_to_num(traces.memory[:, seen]).max(axis=1)
     jobs = tuple(
         Job(
@@ -106,11 +124,13 @@ def fit_waves(traces: Traces, days: int | None = None, replicas: int = 1) -> Fit
 
 
 def _require_coverage(traces: Traces, known: np.ndarray, day: Ints, hours: Floats) -> None:
-    """A wave needs readings in each quarter of the day, on at least two days."""
+    """Refuse a job that lacks readings in some quarter of the day on two days, since no wave can be fitted to it."""
     quarter = (hours % 24 // 6).astype(int)
-    days_seen: list[Any] = [
-        sum(known[:, (day == d) & (quarter == q)].any(axis=1) * 1 for d in np.unique(day)) for q in range(4)
-    ]
+    days_seen = np.zeros((4, len(known)), np.int64)  # by quarter and job
+    for q in range(4):
+        for d in np.unique(day):
+            has_reading = known[:, (day == d) & (quarter == q)].any(axis=1)
+            days_seen[q, has_reading] += 1
     thin = np.flatnonzero(np.min(days_seen, axis=0) < FEWEST_DAYS).tolist()
     if thin:
         fault = f"'{traces.names[thin[0]]}' lacks readings round the clock on {FEWEST_DAYS} of the fitted days."
@@ -138,6 +158,7 @@ def jobs_within(fit: Fit, safety: float, usable: float) -> tuple[Job, ...]:
 
 
 def normal_safety(risk: float) -> float:
+    """The standard deviations that a normal error exceeds in a share `risk` of readings, and at least 0."""
     return max(0.0, NormalDist().inv_cdf(1 - risk))
 
 
@@ -171,12 +192,15 @@ class Replay:
 
 
 def replay(fit: Fit, placement: Placement, capacity: float) -> Replay:
+    """Run a placement on the days that the fit did not see, on nodes of this capacity."""
     hours = fit.traces.hours[fit.traces.day >= fit.days]
     waves = np.array([job.mean + job.amplitude * np.cos((hours - job.peak_hour) * np.pi / 12) for job in fit.jobs])
     load = np.where(np.isnan(fit.unseen), waves, fit.unseen)
-    over, fullest, block = np.zeros(len(placement.copies)), np.zeros(len(hours)), max(1, 2_000_000 // len(hours))
+    over, over_at_peak = np.zeros((2, len(placement.copies)))
+    fullest = np.zeros(len(hours))
+    block = max(1, 2_000_000 // len(hours))  # configurations at a time, to limit memory
     swings = np.array([job.amplitude * np.exp(1j * job.peak_hour * np.pi / 12) for job in fit.jobs])
-    peak_hours, over_at_peak = np.angle(placement.counts @ swings) * 12 / np.pi, np.zeros(len(over))
+    peak_hours = np.angle(placement.counts @ swings) * 12 / np.pi
     for first in range(0, len(over), block):
         by_node = placement.counts[first : first + block] @ load
         overloaded = by_node > capacity * (1 + 1e-9)

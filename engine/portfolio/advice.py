@@ -17,13 +17,14 @@ from engine.portfolio.relaxation import SmoothCostModel
 from engine.portfolio.rounding import whole_steps, within_cash_cap
 from engine.uncertainty.plan import tail_weights
 
-WORTH_A_PURCHASE = 0.05  # of the sum in force: expected growth below this waits for a later month
-DELAY_CHARGE = 0.01  # of what scarce cash saves, for each month of the first year that it waits
+WORTH_A_PURCHASE = 0.05  # expected growth below this share of the sum in force waits for a later month
+DELAY_CHARGE = 0.01  # the share of its saving that capped cash is charged for each month it waits, up to a year
 
 
 def advise(problem: Problem, budget: Budget) -> UncheckedResult[Plan]:
     """The cautious plan, with a bound on every plan fixed today. Its gap is mostly the price of that caution."""
-    cautious, trend = cautious_search(problem, budget.part(0.7)), _caution(problem).trend
+    cautious = cautious_search(problem, budget.part(0.7))
+    trend = _caution(problem).trend
     bought = _with_expected_growth(problem, cautious.best[:, : problem.months], trend[: problem.months])
     budget.report("Bounding the forecast's cost")
     bounding = PortfolioSearch(SmoothCostModel.of(problem), budget, start=bought)
@@ -75,7 +76,7 @@ def _staying(relaxation: SmoothCostModel, staying: Floats) -> Floats:
     chance = weights @ staying / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
     flexible = np.array([commitment.kind == "compute-plan" for commitment in problem.tariff.ordered], bool)
     chance[flexible | ~weights.any(axis=1)] = 1
-    # A later purchase is judged as today's is, or the end of the horizon would flatter it.
+    # Later purchases get today's share. Their own terms are cut short by the horizon, and would look safer.
     share = problem.over_terms(chance)[:, 0] / np.minimum(problem.terms, problem.months)
     return np.asarray(share[:, None])
 

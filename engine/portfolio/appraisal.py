@@ -53,7 +53,10 @@ class Appraisal:
         return self.problem.held_in(self.month)
 
     def once_queued_start(self) -> Appraisal | None:
-        """The purchase in the month of its term when most is held, if queued commitments make that a later one."""
+        """The same purchase, appraised in the month of its term when most is held.
+
+        None unless queued commitments make that a later month than the first.
+        """
         problem = self.problem
         term = problem.terms[self.bought > 0].max(initial=0)
         starts = sorted({0, *(int(holding.starts_in) for holding in problem.held if holding.starts_in < term)})

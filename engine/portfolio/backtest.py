@@ -124,9 +124,11 @@ def still_owed(plan: Plan) -> float:
 
 
 def _whole_months(history: Usage) -> tuple[Usage, int]:
-    """Without a last month that has hardly begun, and how many months to learn from."""
-    if (history.month_of == history.month_of[-1]).sum() < len(history.last_days(FEWEST_DAYS).times):
-        history = history.before(history.next_month - 1) if history.month_of[-1] else history
+    """The history without a last month that has hardly begun, and how many of its months to only learn from."""
+    last_month = history.month_of[-1]
+    its_readings = (history.month_of == last_month).sum()
+    if last_month > 0 and its_readings < len(history.last_days(FEWEST_DAYS).times):
+        history = history.before(history.next_month - 1)
     months = int(history.month_of[-1]) + 1
     learnt = months_learnt(months)
     if months > learnt and history.before(history.first_month + learnt).days < FEWEST_DAYS:

@@ -20,6 +20,9 @@ class Change:
         month: The first month of the plan that it affects, counted from 1.
         factor: What its usage is multiplied by: 1.2 grows it by a fifth, and 0 ends it.
         move_to: The pool that takes over its usage, times `factor`. Empty if it stays.
+
+    Raises:
+        InputError: The month is not a whole number from 1, or the factor is negative.
     """
 
     pool: str

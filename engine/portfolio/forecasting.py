@@ -45,6 +45,9 @@ def forecast(
         seed: The same seed gives the same scenarios.
         usual_error: The one-month forecast error to expect before the history shows its own: 0.1 is about 10%.
 
+    Returns:
+        The usage for a `Problem`, starting in the month after the history's last reading.
+
     Raises:
         InputError: The history is too short, a number is out of range, or a pool is unknown or has no price.
     """
@@ -57,7 +60,8 @@ def forecast(
     spend[:, -1] = recent.amounts.mean(axis=1) * prices
     ahead = max([months, *(commitment.term_months for commitment in tariff.commitments if commitment.for_sale)])
 
-    scenarios = int(np.clip(POOL_SCENARIOS // len(pools), FEWEST_SCENARIOS, MOST_SCENARIOS)) // 2 * 2
+    scenarios = int(np.clip(POOL_SCENARIOS // len(pools), FEWEST_SCENARIOS, MOST_SCENARIOS))
+    scenarios -= scenarios % 2  # they come in mirrored pairs
     rng = np.random.default_rng(seed)
     expected, cautious, trend = _factors(spend, usual_error, rng, scenarios, ahead)
     sure = np.array([sure_months.get(pool, 0) for pool in pools], float)
@@ -101,9 +105,12 @@ def _check(history: Usage, months: int, sure_months: Mapping[str, int], pools: S
 def _factors(
     spend: Floats, usual_error: float, rng: np.random.Generator, scenarios: int, months: int
 ) -> tuple[Floats, Floats, Floats]:
-    """Usage relative to the last month's, by pool, scenario and month: with growth, and without. Then the trend.
+    """Draw how usage may change, as factors on the last month's.
 
     The total is forecast beside the pools, and they are made to add up to it, since it is the steadier series.
+
+    Returns:
+        The factors by pool, scenario and month, the same without growth, and the expected trend by month.
     """
     running = spend[:, -1] > 0
     factors = np.ones((2, len(spend), scenarios, months))

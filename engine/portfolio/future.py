@@ -54,10 +54,17 @@ class FutureUsage:
 
 
 def known_usage(usage: Usage, changes: Sequence[Change] = ()) -> FutureUsage:
-    """Take `usage` as what will run in its own months, after these `changes`.
+    """Take usage as what will run in its own months, with no forecast.
+
+    Args:
+        usage: The readings. Their first month is the plan's month 1.
+        changes: What is known to happen on top of them.
+
+    Returns:
+        The usage for a `Problem`, with one scenario.
 
     Raises:
-        InputError: A month has no readings, or there are over 120 months.
+        InputError: A month has no readings, there are over 120 months, or a change names an unknown pool.
     """
     usage = usage.only(pools_after(usage.pools, changes))
     counts = np.bincount(usage.month_of)
@@ -73,7 +80,7 @@ def known_usage(usage: Usage, changes: Sequence[Change] = ()) -> FutureUsage:
 
 
 def spread_places(count: int, wanted: int) -> Ints:
-    """Up to `wanted` places among `count` readings. Golden-ratio steps fall in with no daily or weekly cycle."""
+    """Up to `wanted` places among `count` readings. Golden-ratio steps avoid any daily or weekly cycle."""
     if wanted >= count:
         return np.arange(count)
     return np.unique((np.arange(1, wanted + 1) * GOLDEN % 1 * count).astype(np.int64))

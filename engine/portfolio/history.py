@@ -6,16 +6,17 @@ import numpy as np
 import pandas as pd
 
 from engine.core.arrays import Floats
+from engine.core.units import HOURS_PER_MONTH
 from engine.portfolio.usage import DAY, Usage
 
-MONTH = pd.Timedelta(hours=730)
+MONTH = pd.Timedelta(hours=HOURS_PER_MONTH)
 RECENT_DAYS = 30
-STEP_DOWN = 0.8  # weeks below this share of every week before them are a step, and no dip
+STEP_DOWN = 0.8  # weeks below this share of every week before them count as a lasting fall
 WEEKS_BEFORE = 8
 
 
 def monthly_means(history: Usage) -> Floats:
-    """By pool and month. Months are counted back from the last reading, so that the latest is always whole."""
+    """Mean usage by pool and month. Months are counted back from the last reading, so the latest is always whole."""
     ago = np.asarray((history.times[-1] - history.times) // MONTH)
     starts = np.flatnonzero(np.diff(ago, prepend=ago[0] + 1))
     counts = np.diff(starts, append=len(ago))

@@ -18,7 +18,13 @@ from engine.portfolio.settlement import Settlement
 
 @dataclass(frozen=True)
 class Purchase:
-    """Commit `hourly_commitment` an hour to `commitment`, from `month`. Month 1 is what to buy now."""
+    """One commitment, bought in one month.
+
+    Attributes:
+        commitment: Its name in the tariff.
+        month: The month in which it starts, counted from 1. Month 1 is what to buy now.
+        hourly_commitment: The sum an hour, in the tariff's currency.
+    """
 
     commitment: str
     month: int
@@ -27,7 +33,12 @@ class Purchase:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """What to buy. `bought` holds sums an hour by commitment, in the order of `Tariff.ordered`, and by month."""
+    """What to buy, and when.
+
+    Attributes:
+        problem: The problem that it answers.
+        bought: Sums an hour by commitment, in the order of `Tariff.ordered`, and by month.
+    """
 
     problem: Problem
     bought: Floats
@@ -36,8 +47,12 @@ class Plan:
     def of(cls, problem: Problem, purchases: Iterable[Purchase] = ()) -> Plan:
         """Any purchases as a plan, so that they can be billed.
 
+        Args:
+            problem: The tariff and usage to bill them on.
+            purchases: By default none, which bills only what is held.
+
         Raises:
-            InputError: A purchase names no commitment of the tariff, or a month outside the horizon.
+            InputError: A purchase names no commitment of the tariff, is negative, or lies outside the horizon.
         """
         bought = np.zeros((len(problem.terms), problem.months))
         for purchase in purchases:
@@ -53,7 +68,7 @@ class Plan:
 
     @property
     def purchases(self) -> list[Purchase]:
-        """In order of month."""
+        """The purchases, in order of month."""
         commitments = self.problem.tariff.ordered
         return [
             Purchase(commitments[place].name, month + 1, float(f"{self.bought[place, month]:.12g}"))
@@ -87,9 +102,15 @@ class Plan:
 
     @property
     def upfront_cash(self) -> float:
+        """The sum of all upfront payments, which the cash cap limits."""
         return float(self.problem.upfront @ self.bought.sum(axis=1))
 
     def check(self) -> None:
+        """Confirm that the plan buys whole steps of commitments that are for sale, within the cash cap.
+
+        Raises:
+            InvalidPlanError: It does not.
+        """
         problem = self.problem
         counts = self.bought / problem.steps[:, None]
         for_sale = np.array([commitment.for_sale for commitment in problem.tariff.ordered], bool)

@@ -26,6 +26,9 @@ class Holding:
         hourly_commitment: The sum an hour.
         months_left: The last month of the plan that it serves, counted from 1.
         starts_in: How many months of the plan pass before it starts: above 0 for a queued purchase.
+
+    Raises:
+        InputError: A number is negative, or a count of months is not whole.
     """
 
     commitment: str
@@ -71,9 +74,13 @@ class Problem:
     def __post_init__(self) -> None:
         check_number(self.cash_cap or 0, "cash_cap")
         check_number(self.cost_of_capital, "cost_of_capital")
-        for name, most in (("on_demand_discount", 0.99), ("commitment_discount", 0.99), ("risk_aversion", 1)):
-            if not 0 <= getattr(self, name) <= most:
-                raise InputError(f"{name} is {getattr(self, name):g}.", f"Enter a share from 0 to {most:g}.")
+        for name, share, most in (
+            ("on_demand_discount", self.on_demand_discount, 0.99),
+            ("commitment_discount", self.commitment_discount, 0.99),
+            ("risk_aversion", self.risk_aversion, 1),
+        ):
+            if not 0 <= share <= most:
+                raise InputError(f"{name} is {share:g}.", f"Enter a share from 0 to {most:g}.")
         for holding in self.held:
             if holding.commitment not in self.tariff.place:
                 fault = f"'{clip(holding.commitment)}' is held, but has no rates."
@@ -82,18 +89,22 @@ class Problem:
 
     @property
     def months(self) -> int:
+        """The horizon, in months."""
         return len(self.usage.months)
 
     @cached_property
     def biller(self) -> Biller:
+        """The tariff, arranged for billing this usage's pools."""
         return biller_for(self.tariff, self.usage.pools)
 
     @cached_property
     def terms(self) -> Ints:
+        """By commitment, its term in months. Arrays by commitment follow `Tariff.ordered`."""
         return np.array([commitment.term_months for commitment in self.tariff.ordered], np.int64)
 
     @cached_property
     def steps(self) -> Floats:
+        """By commitment, the sum an hour in multiples of which it is bought."""
         return np.array([commitment.step for commitment in self.tariff.ordered], float)
 
     @cached_property

@@ -16,7 +16,7 @@ from engine.portfolio.problem import Problem
 from engine.portfolio.smooth import EXACT, SmoothBill, SmoothBiller
 
 STEADY_READINGS = 256
-CASH_STIFFNESS = 20.0  # an overrun of a tenth of the cap is charged at twice its size
+CASH_STIFFNESS = 20.0  # the price of cash rises by this times the overrun, as a share of the cap
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class SmoothCostModel:
         return cls(problem, SmoothBiller(problem.biller), problem.usage.months, problem.prices)
 
     def thinned(self, readings: int) -> SmoothCostModel:
-        """On about this many readings a month, for a quick first descent."""
+        """The same model on about this many readings a month, for a quick first descent."""
         months = []
         for month in self.months:
             _, scenarios, count = month.shape
@@ -63,11 +63,11 @@ class SmoothCostModel:
         prices = self.prices[:, :1] / served[:, :1] * problem.on_demand_weights[0]
         sums = np.zeros(prices.shape)
         for softness in (0.1, 0.02):
-            sums = SmoothCostModel(one, self.biller, [typical], prices).descend(
-                sums, free[:, :1], softness, 40, Budget(60)
-            )
+            model = SmoothCostModel(one, self.biller, [typical], prices)
+            sums = model.descend(sums, free[:, :1], softness, 40, Budget(60))
         renews = np.arange(problem.months) % problem.terms[:, None] == 0
-        return np.where(renews & (self.prices / served <= 1.01 * self.prices[:, :1] / served[:, :1]), sums, 0)
+        as_cheap = self.prices / served <= 1.01 * self.prices[:, :1] / served[:, :1]
+        return np.where(renews & as_cheap, sums, 0)
 
     @cached_property
     def sizes(self) -> Floats:
@@ -87,11 +87,13 @@ class SmoothCostModel:
         return self.biller.bill(self.months[month], sums, softness, None if self.odds is None else self.odds[month])
 
     def exact_cost(self, bought: Floats) -> float:
+        """The cost of these purchases, with the bill's corners not rounded."""
         sums = self.problem.held_sums + self.problem.in_force(bought)
         rates = [self.month_bill(month, sums[:, month], EXACT).cost for month in range(self.problem.months)]
         return float((self.prices * bought).sum() + self.problem.on_demand_weights @ rates)
 
     def cost_and_slopes(self, bought: Floats, softness: float) -> tuple[float, Floats]:
+        """The smooth cost of these purchases, and its slope in each of them."""
         problem = self.problem
         sums = problem.held_sums + problem.in_force(bought)
         cost, worth = float((self.prices * bought).sum()), np.empty(bought.shape)
@@ -107,6 +109,7 @@ class SmoothCostModel:
         return cost, slopes
 
     def cash_price_at(self, bought: Floats) -> float:
+        """What one more unit of upfront cash would save, corrected by how far these purchases miss the cap."""
         cap = self.problem.cash_cap
         if not cap:
             return 0.0

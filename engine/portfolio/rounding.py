@@ -10,7 +10,7 @@ from engine.portfolio.problem import Problem
 from engine.portfolio.relaxation import SmoothCostModel
 from engine.portfolio.smooth import EXACT
 
-COARSE = 0.004  # a step above this share of a commitment's usage is worth care
+COARSE = 0.004  # a commitment is coarse if its step is above this share of the usage it can cover, and else fine
 CRUMB = 0.004  # a purchase below this share is not worth making
 
 
@@ -76,7 +76,7 @@ def improved(relaxation: SmoothCostModel, bought: Floats, free: Flags, budget: B
 
 
 def _move_one_step(relaxation: SmoothCostModel, bought: Floats, commitment: int, free: Flags) -> bool:
-    """Make the best such move of one commitment in `bought`, if any saves money."""
+    """Add, remove or move the one step of this commitment that saves most, in `bought`. Return whether any did."""
     problem, step = relaxation.problem, relaxation.problem.steps[commitment]
     sums = problem.held_sums + problem.in_force(bought)
 
@@ -88,7 +88,7 @@ def _move_one_step(relaxation: SmoothCostModel, bought: Floats, commitment: int,
 
     now = bills(0)
     more, less = bills(step) - now, bills(-step) - now
-    # Moves by the month in which a step is added and the month from which one is taken. The last of each is none.
+    # A move adds a step in one month (rows) and takes one from another (columns). A last row and column do neither.
     age = np.arange(problem.months) - np.arange(problem.months + 1)[:, None]
     serves = ((age >= 0) & (age < problem.terms[commitment])).astype(int)
     change = serves[:, None] - serves[None, :]

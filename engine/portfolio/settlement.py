@@ -17,7 +17,7 @@ from engine.portfolio.tariff import Commitment, Tariff
 
 @dataclass(frozen=True, eq=False)
 class Tier:
-    """Pools that a commitment pays for at the same moment. Only Google's ties put several in one."""
+    """Pools that a commitment pays for at the same moment. Only a "pro-rata" one, as at Google, has several."""
 
     pools: Ints
     rates: Floats
@@ -86,7 +86,7 @@ class Biller:
 
 @lru_cache(maxsize=2)
 def biller_for(tariff: Tariff, pools: tuple[str, ...]) -> Biller:
-    """The same biller for every problem on one tariff, since a solve makes several."""
+    """The biller for these pools. It is cached, since one solve makes several problems on the same tariff."""
     return Biller(tariff, pools)
 
 

@@ -46,7 +46,14 @@ class Usage:
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> Usage:
-        """Usage from a table with one column a pool, indexed by time."""
+        """Usage from a table.
+
+        Args:
+            frame: One column a pool, indexed by time in UTC without a zone.
+
+        Raises:
+            InputError: As for the class.
+        """
         return cls(pd.DatetimeIndex(frame.index), tuple(map(str, frame.columns)), frame.to_numpy(float).T)
 
     @cached_property
@@ -70,6 +77,7 @@ class Usage:
 
     @property
     def first_month(self) -> pd.Period:
+        """The calendar month of the first reading."""
         return pd.Period(self.times[0], "M")
 
     @property
@@ -78,7 +86,7 @@ class Usage:
         return pd.Period(self.times[-1], "M") + 1
 
     def only(self, pools: Sequence[str]) -> Usage:
-        """These pools, in this order. One that the usage lacks ran nothing."""
+        """The usage of these pools, in this order. A pool that it lacks gets zeros."""
         if tuple(pools) == self.pools:
             return self
         rows = dict(zip(self.pools, self.amounts, strict=True))

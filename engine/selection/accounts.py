@@ -14,7 +14,12 @@ from engine.selection.plan import Plan, on_demand_plan
 
 @dataclass(frozen=True, eq=False)
 class Accounts:
-    """Arrays are by month, or by offer and month. With `has_shortage`, the last offer stands for unmet demand."""
+    """A plan's payments and use of capacity. Arrays are by month, or by offer and month.
+
+    Attributes:
+        plan: The plan to account for.
+        has_shortage: Whether the last offer stands for unmet demand.
+    """
 
     plan: Plan
     has_shortage: bool = False
@@ -26,15 +31,15 @@ class Accounts:
 
     @cached_property
     def upfront(self) -> Floats:
-        return self._by_offer("upfront_cost") @ self.plan.bought
+        return self.plan.problem.market.upfront @ self.plan.bought
 
     @cached_property
     def fees(self) -> Floats:
-        return self._by_offer("monthly_fee") @ self.plan.held
+        return self.plan.problem.market.fee @ self.plan.held
 
     @cached_property
     def held_fees(self) -> Floats:
-        return by_month(self.plan.problem.held, "monthly_fee", self.plan.problem.months)
+        return by_month(self.plan.problem.held, lambda held: held.monthly_fee, self.plan.problem.months)
 
     @cached_property
     def held_in_use(self) -> Floats:
@@ -48,22 +53,21 @@ class Accounts:
 
     @cached_property
     def penalties(self) -> Floats:
-        """What unmet demand counts for. Nobody is paid it."""
+        """The penalty for unmet demand. It counts in the objective, but is not cash."""
         if not self.has_shortage:
             return np.zeros(self.plan.problem.months)
-        return self.plan.problem.market.usage_cost[-1] * np.where(
-            self.plan.running[-1] > 1e-12, self.plan.running[-1], 0
-        )
+        unmet = self.plan.running[-1]
+        return self.plan.problem.market.usage_cost[-1] * np.where(unmet > 1e-12, unmet, 0)
 
     @cached_property
     def owed_after_horizon(self) -> float:
         """Fees of contracts that outlast the horizon."""
-        return float(self._by_offer("monthly_fee") @ (self.plan.bought * self._months_beyond).sum(axis=1))
+        return float(self.plan.problem.market.fee @ (self.plan.bought * self._months_beyond).sum(axis=1))
 
     @cached_property
     def charged_after_horizon(self) -> float:
         """The share of all commitments, prepaid or not, that falls after the horizon."""
-        per_month = self._by_offer("commitment") / self.plan.problem.market.term
+        per_month = np.array([offer.commitment / offer.term_months for offer in self.plan.problem.offers])
         return float(per_month @ (self.plan.bought * self._months_beyond).sum(axis=1))
 
     @cached_property
@@ -84,17 +88,16 @@ class Accounts:
 
     @property
     def coverage(self) -> float | None:
+        """The share of the demand that reserved machines serve. None with no demand."""
         total = self.plan.problem.demand.means.sum()
         return float(self.covered.sum() / total) if total else None
 
     @property
     def utilisation(self) -> float | None:
+        """The share of the reserved capacity that is used. None if nothing is reserved."""
         return float(self.covered.sum() / self.reserved.sum()) if self.reserved.any() else None
 
     @property
     def _months_beyond(self) -> Floats:
         market = self.plan.problem.market
         return np.maximum(np.arange(market.months) + market.term[:, None] - market.months, 0.0)
-
-    def _by_offer(self, field: str) -> Floats:
-        return np.array([getattr(offer, field) for offer in self.plan.problem.offers], float)

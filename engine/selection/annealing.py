@@ -12,21 +12,28 @@ from engine.selection.lagrangian import Lagrangian, lagrangian
 from engine.selection.market import Market
 from engine.selection.offers import Offer
 
-MOST_CELLS = 20_000
-TICKETS = 8192
+MOST_CELLS = 20_000  # of the table of on-demand costs
+TICKETS = 8192  # about how many entries the table has from which candidates are drawn
 
 
 class Annealer:
+    """Lays out the `candidates`, by offer and month, for the annealing kernel.
+
+    `gap` is how far the best plan lies above the bound. Purchases whose penalty is small beside it are tried most.
+    """
+
     def __init__(self, market: Market, prices: Lagrangian, candidates: Flags, gap: float) -> None:
         demand, free = market.demand, ~market.committed
-        present = candidates.any(axis=1) | (free & (not demand.whole_machines))
+        present = np.asarray(candidates.any(axis=1))
+        if not demand.whole_machines:  # whole on-demand machines are in the look-up table instead
+            present = present | free
         order = market.merit_order[present[market.merit_order]]
         offer, start = np.nonzero(candidates[order])
         self._cells, self._shape = (order[offer], start), candidates.shape
         end = np.minimum(start + market.term[order[offer]], market.months)
         earned = np.hstack([np.zeros((len(order), 1)), np.cumsum(prices.worth[order], axis=1)])
         table, step = _on_demand_table(market) if demand.whole_machines else (np.zeros(0), 1.0)
-        # Long contracts have few start months but carry most of the plan, so tickets are shared out by length.
+        # Long contracts have few start months but carry most of the plan, so they are drawn more often.
         odds = np.exp(-3 * prices.penalty[self._cells] / gap) * (end - start) / np.bincount(offer)[offer]
         self._space = SearchSpace(
             capacity=market.capacity[order],
@@ -52,7 +59,10 @@ class Annealer:
         )
 
     def run(self, purchases: Ints, moves: int, heat: float, seed: int) -> tuple[float, Ints]:
-        """Cool from `heat`, in money, starting at `purchases`, all of which must be candidates."""
+        """Anneal from `purchases`, which must all be candidates, and return the lowest cost met with its purchases.
+
+        `heat` is the starting temperature, in money.
+        """
         bought = purchases[self._cells]
         cost = anneal(self._space, bought.copy(), bought, moves, float(heat), heat / 8, seed % 2**32)
         best = np.zeros(self._shape, np.int64)
@@ -61,7 +71,10 @@ class Annealer:
 
 
 def _on_demand_table(market: Market) -> tuple[Floats, float]:
-    """The step is the capacities' common divisor where the table's size allows, which makes look-ups exact."""
+    """The on-demand cost of covering each multiple of a step, and that step.
+
+    The step is the capacities' common divisor where the table's size allows, which makes look-ups exact.
+    """
     free = market.only(~market.committed)
     peak = market.demand.peaks.max()
     divisor = np.gcd.reduce(np.round(free.capacity * 1e4).astype(np.int64)) / 1e4

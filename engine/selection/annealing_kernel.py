@@ -9,12 +9,16 @@ import numpy as np
 from engine.core.arrays import Floats, Ints
 from engine.core.kernels import helper, kernel
 
-MOST_NODES = 300
-UNMET = 1e15
+MOST_NODES = 300  # of the search for one month's whole machines
+UNMET = 1e15  # the cost of a month whose demand cannot be met
 
 
 class SearchSpace(NamedTuple):
-    """Offers come in merit order. A candidate is one offer bought in one month; an offer's are adjacent."""
+    """The arrays that the kernel reads.
+
+    Offers come in merit order: cheapest to run first. A candidate is one offer bought in one month, and the candidates
+    of one offer are adjacent.
+    """
 
     capacity: Floats
     usage_cost: Floats
@@ -23,8 +27,8 @@ class SearchSpace(NamedTuple):
     upfront: Floats
     cash_cap: float
     weight: Floats  # by month
-    worth: Floats
-    offer: Ints  # from here, by candidate
+    worth: Floats  # by offer and month, as in `Lagrangian`
+    offer: Ints  # this and the next three are by candidate
     start: Ints
     end: Ints
     reduced_cost: Floats
@@ -32,7 +36,7 @@ class SearchSpace(NamedTuple):
     readings: Floats  # all months' sorted readings; month t has first_reading[t] to first_reading[t + 1]
     tail_sums: Floats
     first_reading: Ints
-    floor: Floats  # by month: no running cost plus the worth of what is held comes below this
+    floor: Floats  # by month: a lower bound on the running cost plus the worth of the machines held
     table: Floats  # whole machines only: the on-demand cost of covering a multiple of `step`
     step: float
     on_demand_rate: float
@@ -40,7 +44,11 @@ class SearchSpace(NamedTuple):
 
 @helper
 def _whole_month(space: SearchSpace, need: float, kinds: Ints, counts: Floats, found: np.int64, work: Floats) -> float:
-    """Depth-first search over how many pay-when-used machines run, with the remainder looked up in the table."""
+    """The cost of meeting `need` with whole machines.
+
+    A depth-first search picks how many of the held machines with a usage cost run. The rest is on demand, from the
+    table.
+    """
     best, depth, nodes = UNMET, 0, 0
     left, spent, taken = work[0], work[1], work[2]
     left[0], spent[0], taken[0] = need, 0.0, -1.0
@@ -73,7 +81,7 @@ def _whole_month(space: SearchSpace, need: float, kinds: Ints, counts: Floats, f
 
 @helper
 def _shared_month(space: SearchSpace, month: int, kinds: Ints, counts: Floats, found: np.int64) -> float:
-    """Machines run for parts of the month, in merit order."""
+    """A month's running cost when machines run for parts of it, in merit order."""
     first, last = space.first_reading[month], space.first_reading[month + 1]
     low, stacked, cost, above = first, 0.0, 0.0, space.tail_sums[first]
     for i in range(found):
@@ -95,7 +103,7 @@ def _shared_month(space: SearchSpace, month: int, kinds: Ints, counts: Floats, f
 
 @kernel
 def anneal(space: SearchSpace, bought: Ints, best: Ints, moves: int, hot: float, cold: float, seed: int) -> float:
-    """Moves `bought`, writes the cheapest purchases met into `best`, and returns their cost.
+    """Anneal from `bought`, which changes. Write the cheapest purchases met into `best`, and return their cost.
 
     The cost is kept as reduced costs plus each month's loss above its floor. No loss is negative, so most moves are
     refused after a few months, or before any.

@@ -31,6 +31,8 @@ def solve_auto(problem: Problem, budget: Budget, seed: int) -> UncheckedResult[P
 
 
 class _PurchaseSearch:
+    """The best plan and bound so far, and the steps that improve them."""
+
     def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
         self.problem, self.budget, self.seed = problem, budget, seed
         self.branching_seconds = 0.0
@@ -41,7 +43,7 @@ class _PurchaseSearch:
         self.relaxation = relax(self.market, Budget(max(0.6 * budget.remaining, LEAST_RELAXING)))
         self.prices = self.relaxation.prices
         self.bound = self.prices.bound
-        # An offer's last useful start stands in for all later ones.
+        # An offer's last useful start month stands in for all later ones, so it takes the least of their penalties.
         self.last_start = np.arange(len(self.market)), np.maximum(self.starts.sum(axis=1) - 1, 0)
         late = np.where(self.market.committed[:, None] & ~self.starts, self.prices.penalty, np.inf).min(axis=1)
         self.penalty = self.prices.penalty.copy()
@@ -75,7 +77,7 @@ class _PurchaseSearch:
             self.plan = plan
 
     def candidates(self, among: Flags) -> tuple[Flags, float]:
-        """Those of `among` that a cheaper plan could use, and a bound on every plan that uses another."""
+        """The purchases in `among` that a cheaper plan could use, and a bound on every plan that uses another."""
         penalty = np.where(among, self.penalty, np.inf)
         cutoff = self.plan.objective - self.prices.bound
         if (penalty <= cutoff).sum() > MOST_CANDIDATES:
@@ -93,8 +95,9 @@ class _PurchaseSearch:
         return moved
 
     def anneal(self, patience: int, share: float) -> None:
-        """Reheat until `patience` runs in a row bring nothing."""
-        budget, failures, annealer = self.budget.part(share), 0, None
+        """Anneal until `patience` runs in a row find no cheaper plan, in at most this share of the time left."""
+        budget = self.budget.part(share)
+        failures, annealer = 0, None
         while failures < patience and not self.proven and not budget.expired and self.starts.any():
             if annealer is None:
                 self.budget.report("Searching purchases", self.plan.objective, self.bound)
@@ -113,6 +116,7 @@ class _PurchaseSearch:
                 failures, annealer = 0, None
 
     def branch(self, nodes: int, share: float) -> None:
+        """Run branch and bound on the candidates, for at most this many nodes and this share of the time left."""
         # With less time than the last attempt took, HiGHS would get no further, and it overruns short limits.
         if self.proven or self.budget.remaining < max(0.02, 1.5 * self.branching_seconds):
             return
@@ -122,7 +126,8 @@ class _PurchaseSearch:
         if market.demand.whole_machines:
             running = self.plan.running[market.index]
             chosen, beyond = self.candidates(self.starts | free)
-            allowed, runnable = (chosen & ~free) | (start > 0), free & (chosen | (running > 0))
+            allowed = (chosen & ~free) | (start > 0)
+            runnable = free & (chosen | (running > 0))
             found = branch_whole(market, allowed, runnable, (start, running), budget, self.seed, nodes)
         else:
             chosen, beyond = self.candidates(self.starts)

@@ -15,7 +15,7 @@ from engine.selection.stack_model import StackModel, add_cash_cap, add_purchases
 
 @dataclass(frozen=True)
 class Branching:
-    """`bound` holds for plans made of the allowed purchases only."""
+    """What a branch and bound found. Its `bound` holds only for plans made of the allowed purchases."""
 
     bound: float
     purchases: Ints | None = None
@@ -25,7 +25,11 @@ class Branching:
 def branch_whole(
     market: Market, allowed: Flags, runnable: Flags, start: tuple[Ints, Floats], budget: Budget, seed: int, nodes: int
 ) -> Branching:
-    """Whole machines. `runnable` marks the offers without commitment that may run in each month."""
+    """Search the `allowed` purchases, for a demand that is met by whole machines.
+
+    `runnable` marks the offers without commitment that may run in each month. `start` is a known plan's purchases and
+    running machines.
+    """
     model = Model(seed, mip_max_nodes=nodes)
     variable, offer, month = add_purchases(model, market, allowed, whole=True)
     add_cash_cap(model, market, allowed)
@@ -54,15 +58,18 @@ def branch_whole(
     purchases, used = np.zeros(allowed.shape, np.int64), np.zeros(allowed.shape)
     purchases[allowed] = solution.values[: allowed.sum()].round()
     used[offers, months] = solution.values[running[offers, months]]
-    return Branching(
-        solution.bound, purchases, np.where((market.usage_cost > 0)[:, None], used, market.held(purchases))
-    )
+    has_usage_cost = (market.usage_cost > 0)[:, None]
+    return Branching(solution.bound, purchases, np.where(has_usage_cost, used, market.held(purchases)))
 
 
 def branch_shared(
     market: Market, allowed: Flags, start: Ints, relaxed: Floats, budget: Budget, seed: int, nodes: int
 ) -> Branching:
-    """Machines that run for parts of a month. Tangents never overstate a cost, so every round's bound is valid."""
+    """Search the `allowed` purchases, for machines that run for parts of a month.
+
+    Each round adds tangents where the last solution needs them. They never overstate a cost, so every round's bound is
+    valid. The first tangents lie near the known plan `start` and the fractional optimum `relaxed`.
+    """
     stack = StackModel(market, allowed, whole=True, seed=seed)
     stack.model.set_options(mip_max_nodes=nodes)
     smallest = market.capacity[allowed.any(axis=1)].min(initial=market.capacity.max())

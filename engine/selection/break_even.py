@@ -9,7 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.selection.offers import Offer
+from engine.selection.offers import Offer, full_use_rate
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Interval:
 
 
 def average_costs(offers: Sequence[Offer], months_used: Floats) -> Floats:
-    """The paper's λ*_j, by offer: the cost of one unit of capacity for one month, over months of use in a row.
+    """By offer and months of use in a row: the cost of one unit of capacity for one month (the paper's λ*_j).
 
     After its first term a contract is renewed, unless the months left over are cheaper on demand.
     """
@@ -51,16 +51,19 @@ def break_even(offer: Offer, rival: Offer) -> float | None:
 
 
 def intervals(offers: Sequence[Offer], months: int) -> list[Interval]:
+    """Split 1 to `months` months of use into runs that have the same cheapest offer."""
     used = np.arange(1.0, months + 1)
     cheapest = average_costs(offers, used).round(10).argmin(axis=0)
-    spans = [(offers[j], [month for month, _ in run]) for j, run in groupby(enumerate(cheapest, 1), lambda x: x[1])]
-    return [Interval(span[0], span[-1], offer) for offer, span in spans]
+    found, first = [], 1
+    for offer, run in groupby(cheapest):
+        length = len(list(run))
+        found.append(Interval(first, first + length - 1, offers[offer]))
+        first += length
+    return found
 
 
 def best_of_each_plan(offers: Sequence[Offer]) -> list[Offer]:
     """The cheapest offer in full use of each payment plan, shortest term first."""
-    ranked = sorted(
-        offers, key=lambda o: (round((o.commitment / o.term_months + o.monthly_usage_cost) / o.capacity, 9), o.capacity)
-    )
+    ranked = sorted(offers, key=lambda offer: (round(full_use_rate(offer), 9), offer.capacity))
     best = {offer.payment_plan: offer for offer in reversed(ranked)}
     return sorted(best.values(), key=lambda offer: (offer.term_months, offer.upfront_cost / offer.capacity))

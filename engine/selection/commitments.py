@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +13,17 @@ from engine.core.errors import check_number
 
 @dataclass(frozen=True)
 class Commitment:
-    """`capacity` and `monthly_fee` are totals. It serves the plan's first `months_left` months.
+    """Reserved capacity that was bought before the plan.
 
-    A queued purchase does not serve the first `starts_in` of those months.
+    Attributes:
+        name: What to call it in messages.
+        capacity: The total of all its machines, in the demand's unit.
+        months_left: The last month of the plan that it serves, counted from 1.
+        monthly_fee: The total owed each month. It is sunk, so it stays out of a plan's cost.
+        starts_in: How many months of the plan pass before it starts: above 0 for a queued purchase.
+
+    Raises:
+        InputError: A number is negative, or a count of months is not whole.
     """
 
     name: str
@@ -31,9 +39,9 @@ class Commitment:
         check_number(self.starts_in, "starts_in", self.name, whole=True)
 
 
-def by_month(held: Sequence[Commitment], field: str, months: int) -> Floats:
-    """The total capacity or monthly_fee in force in each month."""
+def by_month(held: Sequence[Commitment], amount: Callable[[Commitment], float], months: int) -> Floats:
+    """By month, the total `amount` of the commitments in force."""
     totals = np.zeros(months)
     for commitment in held:
-        totals[int(commitment.starts_in) : int(commitment.months_left)] += getattr(commitment, field)
+        totals[int(commitment.starts_in) : int(commitment.months_left)] += amount(commitment)
     return totals

@@ -12,7 +12,7 @@ MOST_STATES = 20_000
 
 
 def cheapest_cover(capacity: Floats, cost: Floats, available: Array, need: float) -> Ints | None:
-    """Machines of each kind, or None if all of them together fall short."""
+    """How many machines of each kind supply `need` at least cost. None if all of them together fall short."""
     counts = np.zeros(len(capacity), np.int64)
     need -= SLACK / 2
     if need <= 0:
@@ -44,6 +44,7 @@ def cost_table(capacity: Floats, cost: Floats, available: Array, step: float, ce
 
 
 def _search(capacity: Floats, cost: Floats, available: Floats, need: float) -> Ints:
+    """The machines of the cheapest cover, traced back through the frontier's stages."""
     supply, _, stages = _frontier(capacity, cost, available, need)
     counts, state = np.zeros(len(capacity), np.int64), len(supply) - 1
     for kind, batch, states_before, origin in reversed(stages):
@@ -59,7 +60,8 @@ def _frontier(
     supply, total = np.zeros(1), np.zeros(1)
     stages = []
     for kind in np.flatnonzero(available > 0):
-        left, batch = int(min(available[kind], np.ceil(need / capacity[kind]))), 1
+        left = int(min(available[kind], np.ceil(need / capacity[kind])))
+        batch = 1  # batches of 1, 2, 4 and so on can make up any count
         while left > 0:
             batch = min(batch, left)
             supplies = np.concatenate([supply, np.minimum(supply + batch * capacity[kind], need)])

@@ -31,7 +31,10 @@ class Slice:
 
 @dataclass
 class Band:
-    """One part of the paper's DPartition. `contracts` gives, by first month, the slices to reserve."""
+    """The demand that one payment plan serves: one part of the paper's DPartition.
+
+    `contracts` gives, by first month, the slices to reserve.
+    """
 
     payment_plan: str
     term: int
@@ -41,7 +44,7 @@ class Band:
 
 
 def solve_decomposition(problem: Problem, budget: Budget, seed: int) -> UncheckedResult[Plan]:
-    """Algorithm 2."""
+    """Cover each band with its own payment plan, and the rest on demand (the paper's Algorithm 2)."""
     problem.require_paper_terms("decomposition")
     market = undominated(problem.market)
     bands = decompose(problem)
@@ -56,7 +59,7 @@ def solve_decomposition(problem: Problem, budget: Budget, seed: int) -> Unchecke
 
 
 def decompose(problem: Problem) -> list[Band]:
-    """Algorithm 1. Bands come in the order that Algorithm 2 takes them: longest use first, on-demand last."""
+    """Split the demand into bands, longest use first and on-demand last (the paper's Algorithm 1)."""
     usable = [offer for offer in problem.offers if offer.max_units != 0]
     leaders = best_of_each_plan(usable)
     names = [offer.name for offer in problem.offers]
@@ -78,7 +81,7 @@ def decompose(problem: Problem) -> list[Band]:
 
 
 def _slices(problem: Problem) -> list[Slice]:
-    """Lines 1 and 4: one slice between each two successive demands."""
+    """Cut one slice between each two successive levels of demand (Algorithm 1, lines 1 and 4)."""
     demand = problem.market.demand
     levels = np.unique(np.concatenate([[0.0], *demand.readings]))
     if len(levels) > MOST_SLICES:
@@ -89,7 +92,7 @@ def _slices(problem: Problem) -> list[Slice]:
 
 
 def _select_interval(market: Market, use: Floats) -> tuple[int, list[int]]:
-    """Line 5: the payment plan with the lowest normalised average cost for this slice, and when to buy it.
+    """The payment plan with the lowest average cost for this slice, and when to buy it (Algorithm 1, line 5).
 
     For a term as long as the horizon this is the break-even interval that holds the slice's months of use. For a
     shorter term it also matters where those months lie, so contracts are placed first, with on-demand between them.
@@ -104,18 +107,24 @@ def _select_interval(market: Market, use: Floats) -> tuple[int, list[int]]:
         buying = market.price[:, t] / market.capacity + market.unit_cost * (used[end] - used[t]) + cost[offers, end]
         buy[:, t] = (market.term > 1) & (buying < waiting * (1 - 1e-12))
         cost[:, t] = np.where(buy[:, t], buying, waiting)
-    choice, starts, t = int(cost[:, 0].argmin()), [], 0
+    choice = int(cost[:, 0].argmin())
+    starts, t = [], 0
     while t < months:
         if buy[choice, t]:
             starts.append(t)
-        t += market.term[choice] if buy[choice, t] else 1
+            t += market.term[choice]
+        else:
+            t += 1
     return choice, starts
 
 
 def _cover_contract(
     market: Market, term: int, start: int, slices: list[Slice], purchases: Ints, planned: Floats
 ) -> None:
-    """Lines 5 to 10: equation 16 on the band's height, less what earlier bands bought in surplus."""
+    """Add to `purchases` the machines for one contract's slices (Algorithm 2, lines 5 to 10).
+
+    They cover the slices' height, less what earlier bands bought in surplus. `planned` keeps the heights so far.
+    """
     window = slice(start, start + term)
     held = market.held(purchases)[:, window]
     height = sum(piece.height for piece in slices)

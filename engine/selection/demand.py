@@ -16,10 +16,16 @@ from engine.core.errors import InputError, check_number
 
 @dataclass(frozen=True, eq=False)
 class Demand:
-    """`readings[t]` holds month t's equally weighted readings (the paper's P_d(t) when there is one).
+    """The capacity needed in each month, in the unit of the offers' capacity. Use `monthly` or `from_readings`.
 
-    With `whole_machines`, each month has one reading and machines run for whole months. Otherwise they run for
-    fractions of a month. `first_month`, such as "2027-01", only labels the months.
+    Attributes:
+        readings: For each month, its equally weighted readings. A single one is the paper's P_d(t).
+        whole_machines: Whether machines run for whole months, in which case each month has one reading. Otherwise they
+            run for fractions of a month.
+        first_month: Such as "2027-01". It only labels the months.
+
+    Raises:
+        InputError: There is no month, a month has no usable reading, or a reading is negative or not a number.
     """
 
     readings: tuple[Floats, ...]
@@ -37,43 +43,65 @@ class Demand:
 
     @classmethod
     def monthly(cls, demand: ArrayLike, first_month: str | None = None) -> Demand:
-        """One figure a month, met by whole machines."""
+        """A demand of one figure a month, met by whole machines.
+
+        Args:
+            demand: The capacity needed in each month.
+            first_month: A label for the first, such as "2027-01".
+
+        Raises:
+            InputError: There is no figure, or one is negative or not a number.
+        """
         return cls(tuple(np.asarray(demand, float).reshape(-1, 1)), True, first_month)
 
     @classmethod
     def from_readings(cls, timestamps: Sequence[object] | Array | pd.DatetimeIndex, demand: ArrayLike) -> Demand:
-        """Daily or finer readings, grouped by calendar month."""
+        """A demand of daily or finer readings, grouped by calendar month. Machines run only when needed.
+
+        Args:
+            timestamps: The time of each reading, in any order.
+            demand: The capacity needed at each of those times.
+
+        Raises:
+            InputError: The two do not pair up, a month has no reading, or a reading is negative or not a number.
+        """
         times = pd.DatetimeIndex(np.asarray(timestamps) if isinstance(timestamps, Sequence) else timestamps)
         values = np.asarray(demand, float)
         if len(times) != len(values) or not len(times) or times.hasnans:
             raise InputError("Timestamps and readings do not pair up.", "Give one timestamp for each reading.")
         month = times.year.to_numpy() * 12 + times.month.to_numpy() - 1
-        groups = np.split(values[np.argsort(month, kind="stable")], np.cumsum(np.bincount(month - month.min()))[:-1])
+        in_order = values[np.argsort(month, kind="stable")]
+        ends = np.cumsum(np.bincount(month - month.min()))
+        groups = np.split(in_order, ends[:-1])
         return cls(tuple(groups), False, times.min().strftime("%Y-%m"))
 
     @property
     def months(self) -> int:
+        """How many months it covers."""
         return len(self.readings)
 
     @cached_property
     def means(self) -> Floats:
+        """Each month's mean reading."""
         return np.array([values.mean() for values in self.readings])
 
     @cached_property
     def peaks(self) -> Floats:
+        """Each month's highest reading."""
         return np.array([values[-1] for values in self.ordered])
 
     @cached_property
     def ordered(self) -> tuple[Floats, ...]:
+        """Each month's readings, from the lowest up."""
         return tuple(np.sort(values) for values in self.readings)
 
     @cached_property
     def tail_sums(self) -> tuple[Floats, ...]:
-        """`tail_sums[t][i]` is the sum of `ordered[t][i:]`."""
+        """Sums of each month's highest readings: `tail_sums[t][i]` is the sum of `ordered[t][i:]`."""
         return tuple(np.append(np.cumsum(values[::-1])[::-1], 0.0) for values in self.ordered)
 
     def excess(self, month: int, capacity: Floats) -> Floats:
-        """The month's mean demand above each capacity."""
+        """The mean demand above each capacity, in a month counted from 0."""
         values = self.ordered[month]
         below = np.searchsorted(values, capacity, side="right")
         above = self.tail_sums[month][below] - np.minimum(capacity, values[-1]) * (len(values) - below)
@@ -86,25 +114,26 @@ class Demand:
         return (pd.Period(self.first_month, "M") + month).strftime("%b %Y")
 
     def over(self, months: int) -> Demand:
-        """Cut to this many months, or extended by repeating the last twelve."""
+        """The demand cut to this many months, or extended by repeating the last twelve."""
         readings, cycle = list(self.readings[:months]), min(12, self.months)
         while len(readings) < months:
             readings.append(readings[-cycle])
         return replace(self, readings=tuple(readings))
 
     def since(self, month: int) -> Demand:
+        """The demand from this month on, counted from 0."""
         first = self.first_month and str(pd.Period(self.first_month, "M") + month)
         return replace(self, readings=self.readings[month:], first_month=first)
 
     def above(self, capacity: Floats) -> Demand:
-        """What is left after this much capacity in each month."""
+        """The demand that is left once this much capacity, by month, has served it."""
         if not capacity.any():
             return self
         left = (np.maximum(values - given, 0) for values, given in zip(self.readings, capacity, strict=True))
         return replace(self, readings=tuple(left))
 
     def grown(self, yearly_rate: float) -> Demand:
-        """With growth on top, compounded monthly from the first month."""
+        """The demand with growth on top, such as 0.1 for 10% a year, compounded monthly from the first month."""
         return replace(
             self, readings=tuple(values * (1 + yearly_rate) ** (t / 12) for t, values in enumerate(self.readings))
         )

@@ -13,7 +13,10 @@ from engine.selection.market import Market
 
 @dataclass(frozen=True)
 class Lagrangian:
-    """Any multipliers of 0 or more give a valid bound, so it does not rest on a solver's tolerances."""
+    """A lower bound, and the value of each purchase at the multipliers that gave it.
+
+    Any multipliers of 0 or more give a valid bound, so it does not rest on a solver's tolerances.
+    """
 
     bound: float
     revenue: Floats  # by month: the demand valued at the multipliers
@@ -23,7 +26,7 @@ class Lagrangian:
 
 
 def value_at(market: Market, multipliers: Sequence[Floats]) -> tuple[Floats, Floats]:
-    """`Lagrangian`'s revenue and worth."""
+    """At these multipliers: the demand's value by month, and what one more machine saves by offer and month."""
     revenue, worth = np.zeros(market.months), np.zeros(market.price.shape)
     for month, prices in enumerate(multipliers):
         revenue[month] = (prices * market.demand.ordered[month]).mean()
@@ -34,9 +37,12 @@ def value_at(market: Market, multipliers: Sequence[Floats]) -> tuple[Floats, Flo
 
 
 def lagrangian(market: Market, multipliers: Sequence[Floats], cash_price: float = 0.0) -> Lagrangian:
-    """`multipliers[t]` is the paper's λ(t): a price per unit of capacity for each of month t's readings, in order.
+    """Bound the cost of every plan by putting a price on the demand in place of requiring it.
 
-    `cash_price` is the multiplier of the cap on upfront cash.
+    Args:
+        market: The offers and the demand.
+        multipliers: The paper's λ(t): for each month, a price per unit of capacity for each sorted reading.
+        cash_price: The multiplier of the cap on upfront cash.
     """
     months, offers = market.months, np.arange(len(market))
     revenue, worth = value_at(market, multipliers)
@@ -45,9 +51,9 @@ def lagrangian(market: Market, multipliers: Sequence[Floats], cash_price: float 
     term = np.where(market.committed, market.term, 1)
     end = np.minimum(np.arange(months) + term[:, None], months)
     earned = np.hstack([np.zeros((len(market), 1)), np.cumsum(worth, axis=1)])
-    gain = (
-        np.take_along_axis(earned, end, axis=1) - earned[:, :-1] - market.price - cash_price * market.upfront[:, None]
-    )
+    earned_in_term = np.take_along_axis(earned, end, axis=1) - earned[:, :-1]
+    gain = earned_in_term - market.price - cash_price * market.upfront[:, None]
+    # The most that contracts can gain from each month on, and before each month.
     after, before = np.zeros((2, len(market), months + 1))
     for month in reversed(range(months)):
         after[:, month] = np.maximum(after[:, month + 1], gain[:, month] + after[offers, end[:, month]])
@@ -61,5 +67,7 @@ def lagrangian(market: Market, multipliers: Sequence[Floats], cash_price: float 
     if market.demand.whole_machines:
         loss = market.usage_cost[:, None] * market.weight - market.capacity[:, None] * np.concatenate(multipliers)
         penalty = np.where(market.committed[:, None], penalty, np.maximum(loss, 0))
-    bound = revenue.sum() - market.most @ profit - (cash_price * market.cash_cap if cash_price else 0)
+    bound = revenue.sum() - market.most @ profit
+    if cash_price:
+        bound -= cash_price * market.cash_cap
     return Lagrangian(float(bound), revenue, worth, profit, penalty)

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -19,15 +18,15 @@ SLACK = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """Arrays by offer, or by offer and month. `index` gives each offer's place in the problem."""
+    """The offers as arrays, by offer or by offer and month, with the demand that they must meet."""
 
     demand: Demand
     pro_rata: bool
-    index: Ints
+    index: Ints  # each offer's place in the problem
     capacity: Floats
     term: Ints
     usage_cost: Floats
-    limit: Floats
+    limit: Floats  # max_units, or infinity
     price: Floats  # charged for a purchase in each month, as a present value
     upfront: Floats
     fee: Floats
@@ -68,9 +67,18 @@ class Market:
         return len(self.index)
 
     def only(self, offers: Array) -> Market:
-        parts: dict[str, Any] = {field.name: getattr(self, field.name) for field in fields(self)}
-        parts.update((name, rows[offers]) for name, rows in parts.items() if isinstance(rows, np.ndarray))
-        return Market(**parts)
+        """The market of these offers alone, given as places or as a mask."""
+        return replace(
+            self,
+            index=self.index[offers],
+            capacity=self.capacity[offers],
+            term=self.term[offers],
+            usage_cost=self.usage_cost[offers],
+            limit=self.limit[offers],
+            price=self.price[offers],
+            upfront=self.upfront[offers],
+            fee=self.fee[offers],
+        )
 
     @property
     def months(self) -> int:
@@ -78,7 +86,7 @@ class Market:
 
     @cached_property
     def weight(self) -> Floats:
-        """By month: what a payment counts for."""
+        """By month, the present value of a payment of 1."""
         return self.discount ** np.arange(self.months, dtype=float)
 
     def affordable(self, purchases: Array) -> bool:
@@ -91,7 +99,7 @@ class Market:
 
     @cached_property
     def merit_order(self) -> Ints:
-        """Cheapest to run first. On a tie, what is reserved runs before what is not."""
+        """The offers' places, cheapest to run first. On a tie, the longer term runs first."""
         return np.lexsort((-self.term, self.unit_cost))
 
     @cached_property
@@ -101,7 +109,7 @@ class Market:
 
     @cached_property
     def most(self) -> Floats:
-        """The limit, or else as many machines as would meet the peak alone. No plan needs more."""
+        """By offer, the most machines that a plan needs: its limit, or fewer if they meet the peak alone."""
         return np.minimum(self.limit, np.ceil(self.demand.peaks.max() / self.capacity))
 
     def held(self, purchases: Array) -> Array:
@@ -115,7 +123,7 @@ class Market:
         return np.where((self.term == 1)[:, None], self.most[:, None], self.held(purchases))
 
     def available(self, purchases: Array) -> Floats:
-        """The same, counting reservations that cost nothing to hold as bought when needed."""
+        """Machines that may run, if reservations that cost nothing to hold are bought whenever they are needed."""
         return np.where(self.committed[:, None], self.held(purchases), self.most[:, None])
 
     def purchases_for(self, needed: Array) -> Ints:
@@ -139,9 +147,8 @@ class Market:
 
     def shared_cost(self, purchases: Array) -> float:
         """The cost of these purchases, with machines run as in `served`."""
-        return float(
-            (self.price * purchases).sum() + self.unit_cost @ self.served(self.available(purchases)) @ self.weight
-        )
+        served = self.served(self.available(purchases))
+        return float((self.price * purchases).sum() + self.unit_cost @ served @ self.weight)
 
     def busiest(self, available: Array) -> Ints:
         """The machines that run at each month's peak, in merit order."""

@@ -48,7 +48,23 @@ def solve(
     solver: str = "auto",
     progress: Listener | None = None,
 ) -> Result[Plan]:
-    """Plan the purchases. `solver` (auto, cbc or highs) applies to the milp method."""
+    """Choose what to reserve, and in which months.
+
+    Args:
+        problem: The offers, the demand and the buyer's terms.
+        method: "auto", "milp" for the paper's full model, or "decomposition" for its heuristic.
+        time_limit: In seconds.
+        seed: Seeds the search.
+        solver: For "milp": "cbc", "highs", or "auto" for CBC where it is installed.
+        progress: Called with the best cost and bound so far.
+
+    Returns:
+        The checked plan, with its cost in the offers' currency.
+
+    Raises:
+        InputError: An argument is not valid, or the method cannot plan with the problem's terms.
+        NoPlanError: The limits or the cash cap allow no plan, or none was found in time.
+    """
     run = pick_method(METHODS, method)(solver)
     budget = Budget(time_limit, progress)
     problem.require_enough_supply()

@@ -22,6 +22,7 @@ FEWEST_BANDS = 4
 def solve_milp(
     problem: Problem, budget: Budget, seed: int, solver: str = "auto", name: str = "milp"
 ) -> UncheckedResult[Plan]:
+    """Solve the full model, cut down to a size that Pyomo can build in time. `name` is the method's, for messages."""
     market, notes = problem.market, []
     room = int(min(max(USUAL_VARIABLES, 0.1 * budget.seconds * VARIABLES_PER_SECOND), 100_000))
     distinct = max(len(np.unique(values)) for values in market.demand.readings)
@@ -57,7 +58,10 @@ def _purchases_of(model: Any, market: Market) -> Ints:
 
 
 def _demand_bands(ordered: Floats, most: int) -> tuple[Floats, Floats]:
-    """Demands and their weights. Cost is convex in demand, so a band's mean never overstates it."""
+    """Merge a month's readings into at most `most` demands, and return them with their weights.
+
+    Cost is convex in demand, so a band's mean never overstates it.
+    """
     values, counts = np.unique(ordered, return_counts=True)
     if len(values) <= most:
         return values, counts / len(ordered)
@@ -106,7 +110,7 @@ def _minimise_cost(model: Any, market: Market, levels: list[tuple[Floats, Floats
 
 
 def _meet_demand(model: Any, market: Market, levels: list[tuple[Floats, Floats]]) -> None:
-    """Equation 5."""
+    """Equation 5: the running machines supply each level of demand."""
     capacity = market.capacity.tolist()
     model.demand = pyo.Constraint(
         model.levels,
@@ -127,7 +131,7 @@ def _hold_within_limits(model: Any, market: Market) -> None:
 
 
 def _hold_enough_for_peaks(model: Any, market: Market) -> None:
-    """A band's mean hides the month's peak, which matters when on-demand supply is limited."""
+    """Reserve what on-demand offers cannot supply at each month's peak, which a band's mean would hide."""
     short = market.demand.peaks - (market.capacity * market.most)[market.term == 1].sum()
     model.peak = pyo.Constraint(
         np.flatnonzero(short > 0).tolist() if len(model.reserved) else [],

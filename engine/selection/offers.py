@@ -11,13 +11,28 @@ LONGEST_TERM = 120
 
 @dataclass(frozen=True)
 class Offer:
-    """One machine type on one payment plan. A term of 1 month is on-demand and needs no purchase.
+    """One machine type on one payment plan. Sums of money are for one machine, in any one currency.
 
-    In the paper's symbols, `capacity` is CPU_j, `term_months` Tm_j, `upfront_cost` s_j, `monthly_usage_cost` c_j and
-    `max_units` P_j^max. `monthly_fee` is owed whether or not the machine runs, which is how clouds bill reservations.
-    The fields from `provider` to `processor` only serve filters. With `hourly_commitment`, one purchase is a step of
-    that size in a Savings Plan. `monthly_licence` is the part of an on-demand price that no Savings Plan pays, or None
-    if the price has such a part and its size is not known.
+    Attributes:
+        name: Its own name.
+        capacity: What one machine supplies, in the demand's unit (the paper's CPU_j).
+        term_months: How long a purchase lasts (Tm_j). A term of 1 is on-demand, and needs no purchase.
+        upfront_cost: Paid once, at purchase (s_j).
+        monthly_fee: Owed each month of the term whether or not the machine runs, as clouds bill reservations.
+        monthly_usage_cost: Paid for a month of running (c_j).
+        max_units: The most machines that can be had at once (P_j^max). None for no limit.
+        provider: Who sells it. This and the next four only serve filters.
+        family: Its machine family.
+        memory_gb: Its memory, if known.
+        burstable: Whether it gives its full capacity only in bursts.
+        processor: The kind of its processor.
+        hourly_commitment: For a Savings Plan, the sum an hour that one purchase commits to.
+        monthly_licence: The part of an on-demand price that no Savings Plan pays. None if the price has such a part and
+            its size is not known.
+
+    Raises:
+        InputError: The name or the price is missing, a number is out of range, or an on-demand offer has an upfront
+            cost or a fee.
     """
 
     name: str
@@ -76,6 +91,7 @@ class Offer:
 
     @property
     def on_demand(self) -> bool:
+        """Whether it runs without a purchase."""
         return self.term_months == 1
 
     @property
@@ -85,6 +101,7 @@ class Offer:
 
     @property
     def payment_plan(self) -> str:
+        """How it is paid for, in words such as "On-demand" or "3-year partial upfront"."""
         if self.on_demand:
             return "On-demand"
         term = f"{self.term_months // 12}-year" if self.term_months % 12 == 0 else f"{self.term_months}-month"
@@ -92,4 +109,11 @@ class Offer:
             return f"{term} Savings Plan"
         if not self.upfront_cost:
             return f"{term} no upfront"
-        return f"{term} {'partial' if self.monthly_fee or self.monthly_usage_cost else 'all'} upfront"
+        if self.monthly_fee or self.monthly_usage_cost:
+            return f"{term} partial upfront"
+        return f"{term} all upfront"
+
+
+def full_use_rate(offer: Offer) -> float:
+    """The cost of one unit of capacity for one month, if the machine runs for its whole term."""
+    return (offer.commitment / offer.term_months + offer.monthly_usage_cost) / offer.capacity

@@ -18,7 +18,13 @@ from engine.selection.problem import Problem
 
 @dataclass(frozen=True)
 class Purchase:
-    """`month` counts from 1."""
+    """Some machines of one offer, reserved in one month.
+
+    Attributes:
+        offer: The offer's name.
+        month: The month of purchase, counted from 1.
+        count: How many machines, or steps of a Savings Plan.
+    """
 
     offer: str
     month: int
@@ -27,9 +33,13 @@ class Purchase:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Arrays by offer and month: `bought` is the paper's u_j(t), and `running` its P_j(t).
+    """What to reserve, and what runs in each month.
 
-    With readings finer than a month, `running` is the month's mean, and follows from the purchases.
+    Attributes:
+        problem: The problem that it answers.
+        bought: Machines purchased, by offer and month (the paper's u_j(t)).
+        running: Machines running, by offer and month (its P_j(t)). With readings finer than a month, this is the
+            month's mean, and follows from the purchases.
     """
 
     problem: Problem
@@ -38,18 +48,26 @@ class Plan:
 
     @property
     def purchases(self) -> list[Purchase]:
+        """The purchases, in order of month."""
         return purchase_list(self.problem.offers, self.bought)
 
     @cached_property
     def held(self) -> Ints:
+        """The machines under contract from this plan's purchases, by offer and month."""
         return self.problem.market.held(self.bought)
 
     @cached_property
     def objective(self) -> float:
+        """The cost of purchases and usage, as a present value. Fees on `Problem.held` are left out."""
         market = self.problem.market
         return float((market.price * self.bought).sum() + market.usage_cost @ self.running @ market.weight)
 
     def check(self) -> None:
+        """Confirm that the plan meets the demand, within the limits and the cash cap.
+
+        Raises:
+            InvalidPlanError: It does not.
+        """
         market, demand = self.problem.market, self.problem.market.demand
         on_demand, limit = (market.term == 1)[:, None], market.limit[:, None]
         available = np.where(on_demand, limit, self.held)
@@ -105,6 +123,7 @@ def on_demand_plan(problem: Problem) -> Plan | None:
 
 
 def _run_month(market: Market, available: Floats, month: int, suggested: Array | None) -> Ints:
+    """The cheapest whole machines for one month: our own cover, or the `suggested` one if that costs less."""
     need = market.demand.peaks[month]
     cover = cheapest_cover(market.capacity, market.usage_cost, available[:, month], need)
     if cover is None:  # short by rounding alone
@@ -117,6 +136,7 @@ def _run_month(market: Market, available: Floats, month: int, suggested: Array |
 
 
 def _topped_up(market: Market, available: Floats) -> Floats:
+    """The `available` machines, plus the cheapest that make up each month's shortfall."""
     available = available.astype(float)
     for month in range(market.months):
         short = market.demand.peaks[month] - market.capacity @ available[:, month]

@@ -26,9 +26,17 @@ MOST_MACHINES = 1e9
 class Problem:
     """Meet the demand from the offers at least cost.
 
-    A purchase is charged in full, unless `pro_rata` charges only the share of its term inside the horizon.
-    `cash_cap` limits the sum of upfront payments. With a yearly `cost_of_capital`, such as 0.08, costs are present
-    values, and each month's payments fall at its start.
+    Attributes:
+        offers: What can be rented, each under its own name.
+        demand: The capacity needed, for up to 60 months.
+        pro_rata: Charge only the part of a term inside the horizon, in place of all of it.
+        held: Commitments already bought, which serve the demand first.
+        cash_cap: The most that all upfront payments may add up to. None for no cap.
+        cost_of_capital: A yearly rate, such as 0.08. Costs are then present values, and each month's payments fall at
+            its start.
+
+    Raises:
+        InputError: A name repeats, a number is out of range, or the problem has no offers or is too large.
     """
 
     offers: Sequence[Offer]
@@ -61,20 +69,29 @@ class Problem:
 
     @property
     def months(self) -> int:
+        """The horizon, in months."""
         return self.demand.months
 
     @cached_property
     def market(self) -> Market:
-        """Its demand is what the held commitments leave."""
+        """The offers as arrays, facing the demand that the held commitments leave."""
         demand = self.demand.above(self.held_capacity)
         return Market.of(self.offers, demand, self.pro_rata, self.cash_cap, self.cost_of_capital)
 
     @cached_property
     def held_capacity(self) -> Floats:
-        return by_month(self.held, "capacity", self.months)
+        """By month, the capacity of the commitments already held."""
+        return by_month(self.held, lambda held: held.capacity, self.months)
 
     def require_paper_terms(self, method: str) -> None:
-        """For the methods that know only what their paper does."""
+        """Refuse the terms that the papers' methods cannot plan with.
+
+        Args:
+            method: The method's name, for the message.
+
+        Raises:
+            InputError: The problem has a Savings Plan, a cash cap or a cost of capital.
+        """
         if self.cash_cap is not None or self.cost_of_capital or any(offer.hourly_commitment for offer in self.offers):
             raise InputError(
                 f"The {method} method cannot plan with Savings Plans, a cash cap or a cost of capital.",
@@ -82,14 +99,18 @@ class Problem:
             )
 
     def require_enough_supply(self) -> None:
-        """Raise `NoPlanError` naming the months whose demand the limits cannot meet."""
+        """Confirm that the offers' limits allow every month's demand to be met.
+
+        Raises:
+            NoPlanError: They do not. The message names the first and the worst month.
+        """
         most = float(self.market.capacity @ self.market.limit)
         shortfall = self.market.demand.peaks - most
         short = np.flatnonzero(shortfall > SLACK)
         if not len(short):
             return
         first, worst = int(short[0]), int(shortfall.argmax())
-        beyond = " beyond what is held" * bool(self.held)
+        beyond = " beyond what is held" if self.held else ""
         message = (
             f"No plan exists: {self._name(first)} needs {number(self.market.demand.peaks[first])}{beyond}, "
             f"but the offers' limits allow {number(most)} at most, a shortfall of {number(shortfall[first])}."
@@ -102,4 +123,6 @@ class Problem:
         raise NoPlanError(f"{message} Raise max_units, allow more offers, or lower the demand.")
 
     def _name(self, month: int) -> str:
-        return f"month {month + 1}" + (f" ({self.demand.label(month)})" if self.demand.first_month else "")
+        if self.demand.first_month:
+            return f"month {month + 1} ({self.demand.label(month)})"
+        return f"month {month + 1}"

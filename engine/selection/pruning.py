@@ -18,7 +18,7 @@ def undominated(market: Market) -> Market:
     capacity, term, usage, commitment = market.capacity, market.term, market.usage_cost, market.price[:, 0]
     life = np.minimum(term, market.months)
     full_use = (commitment + life * usage) / (life * capacity)
-    cash = market.upfront * np.isfinite(market.cash_cap)
+    cash = market.upfront if np.isfinite(market.cash_cap) else np.zeros(len(market))
     kept: list[int] = []
     unlimited = np.zeros(0, np.int64)
     for offer in np.lexsort((term, commitment / capacity, capacity, full_use.round(9))):
@@ -47,6 +47,8 @@ def useful_starts(market: Market) -> Flags:
     """
     months = np.arange(market.months)
     spare = market.months - market.term
-    may_move = (np.isinf(market.limit) | (spare <= 0)) & (not market.pro_rata and market.discount == 1)
-    latest = np.where(may_move, np.maximum(spare, 0), market.months)
+    latest = np.full(len(market), market.months)
+    if not market.pro_rata and market.discount == 1:
+        may_move = np.isinf(market.limit) | (spare <= 0)
+        latest[may_move] = np.maximum(spare[may_move], 0)
     return market.committed[:, None] & (months <= latest[:, None])

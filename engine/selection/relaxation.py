@@ -16,12 +16,14 @@ from engine.selection.stack_model import StackModel
 
 @dataclass(frozen=True)
 class FractionalOptimum:
+    """The best purchases if machines could be split, by offer and month, and the bound that they prove."""
+
     purchases: Floats
     prices: Lagrangian
 
 
 def relax(market: Market, budget: Budget) -> FractionalOptimum:
-    """Solve on a few offers, and bring in others only when the multipliers show that they would pay."""
+    """Solve with fractional purchases: first on a few offers, then adding those that the multipliers show would pay."""
     rates = market.unit_cost.min() * market.weight
     cheapest = [np.full(len(values), rate) for values, rate in zip(market.demand.ordered, rates, strict=True)]
     best = FractionalOptimum(np.zeros(market.price.shape), lagrangian(market, cheapest))
@@ -53,6 +55,7 @@ def _promising(market: Market) -> Flags:
     life = np.minimum(market.term, market.months)
     order = np.argsort((market.price[:, 0] / life + market.usage_cost) / market.capacity, kind="stable")
     capped = (market.upfront > 0) & np.isfinite(market.cash_cap)
+    # One number for each mix of term, need for capped cash, and usage cost.
     kind = (4 * market.term + 2 * capped + (market.usage_cost > 0))[order]
     chosen = np.zeros(len(market), bool)
     for offers in (order[kind == value] for value in np.unique(kind)):

@@ -27,6 +27,7 @@ def covered_offer(offers: Sequence[Offer], discount: float) -> Offer:
 
 
 def capacity_of(hourly_commitment: float, discount: float, covered: Offer) -> float:
+    """The capacity of `covered` machines that this sum an hour pays for."""
     return hourly_commitment * HOURS_PER_MONTH / (1 - discount) * covered.capacity / _coverable(covered)
 
 
@@ -36,7 +37,10 @@ def licence_of(capacity: float, covered: Offer) -> float:
 
 
 def savings_plan(covered: Offer, term: int, discount: float, upfront_share: float, peak: float) -> Offer:
-    """One step of commitment. Steps grow by tens only where the peak dwarfs them."""
+    """A Savings Plan as an offer, of which one purchase is one step of commitment.
+
+    The step is the smallest sold, or a power of ten times that if `peak` would take a million steps or more.
+    """
     steps = max(peak / capacity_of(SMALLEST_STEP, 0, covered), 1)
     step = SMALLEST_STEP * 10 ** max(0, math.floor(math.log10(steps / MOST_STEPS)))
     capacity = capacity_of(step, discount, covered)

@@ -15,7 +15,11 @@ from engine.selection.market import Market
 
 
 def add_purchases(model: Model, market: Market, allowed: Flags, whole: bool) -> tuple[Ints, Ints, Ints]:
-    """One variable per allowed purchase, within max_units. Returns (variable, offer, month) for each month served."""
+    """Add a variable for each allowed purchase, within max_units.
+
+    Returns:
+        The variable, the offer and the month, for each month that each purchase serves.
+    """
     offers, starts = np.nonzero(allowed)
     bought = model.add_variables(market.price[offers, starts], market.most[offers], whole=whole)
     contract, month = market.contract_months(offers, starts)
@@ -28,7 +32,7 @@ def add_purchases(model: Model, market: Market, allowed: Flags, whole: bool) -> 
 
 
 def add_cash_cap(model: Model, market: Market, allowed: Flags) -> Ints:
-    """Its row, or none without a cap. The purchases must be the model's first variables."""
+    """Add the cap on upfront cash and return its row, if one is needed. Purchases must be the first variables."""
     upfront = market.upfront[np.nonzero(allowed)[0]]
     if np.isinf(market.cash_cap) or not upfront.any():
         return np.zeros(0, np.int64)
@@ -36,6 +40,8 @@ def add_cash_cap(model: Model, market: Market, allowed: Flags) -> Ints:
 
 
 class StackModel:
+    """The model on HiGHS, over the `allowed` purchases by offer and month. With `whole`, they are whole numbers."""
+
     def __init__(self, market: Market, allowed: Flags, *, whole: bool = False, seed: int = 0) -> None:
         self.market, self.allowed = market, allowed
         self.model = Model(seed)
@@ -85,20 +91,22 @@ class StackModel:
             if believed is not None:
                 wanted &= demand.excess(month, stacked[:, month]) > believed[:, month] + 1e-7 * (1 + values[-1])
             for level in np.flatnonzero(wanted).tolist():
-                key = (level, month, int(below[level]))
-                if key not in self._tangents:
-                    fresh.append((key, 1 - key[2] / len(values), demand.tail_sums[month][key[2]] / len(values)))
+                point = int(below[level])
+                if (level, month, point) not in self._tangents:
+                    slope = 1 - point / len(values)
+                    height = demand.tail_sums[month][point] / len(values)
+                    fresh.append(((level, month, point), slope, height))
         if fresh:
             keys, slopes, heights = zip(*fresh, strict=True)
             levels, months, _ = np.array(keys).T
             row = np.arange(len(keys))
             terms = (row, self.excess[levels, months], 1), (row, self.stacked[levels, months], slopes)
-            self._tangents.update(
-                zip(keys, self.model.add_rows(len(keys), *terms, lower=heights).tolist(), strict=True)
-            )
+            rows = self.model.add_rows(len(keys), *terms, lower=heights)
+            self._tangents.update(zip(keys, rows.tolist(), strict=True))
         return len(fresh)
 
     def tighten(self, values: Floats) -> int:
+        """Add tangents where this solution understates the cost, and return how many."""
         return self.add_tangents(values[self.stacked[:-1]], values[self.excess])
 
     def purchases(self, values: Floats) -> Floats:
@@ -118,4 +126,5 @@ class StackModel:
         return [self.rates[0] * w + np.cumsum(step) for w, step in zip(self.market.weight, steps, strict=True)]
 
     def cash_price(self, solution: Solution) -> float:
+        """What one more unit of upfront cash would save."""
         return max(0.0, -float(solution.row_duals[self._cash_rows].sum()))

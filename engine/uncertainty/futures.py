@@ -9,11 +9,11 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.uncertainty.levels import TAIL, USUAL_MONTHS, LevelModel
 
-TREND_FADE = 0.9  # of a trend that is left a month later
+TREND_FADE = 0.9  # the share of a trend that is left a month later
 # A lasting monthly trend that the history does not show yet: this share of its errors, and 5% a year at least.
 DRIFT_SHARE, LEAST_DRIFT = 0.2, 0.004
 HIGHEST_RISE, DEEPEST_FALL = np.log(10), -5.0  # keeps one wild draw out of the mean
-KINSHIP_MONTHS = 6  # of history after which it decides half of how the series move together
+KINSHIP_MONTHS = 6  # with this much history, half of the link between series comes from their past errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +32,8 @@ class SampledFutures:
     def without_growth(self) -> Floats:
         """The levels that a purchase made today must earn its price on.
 
-        Whoever plans again each month buys for growth as it comes. So growth adds nothing to today's purchase, while
-        every fall from a peak counts against it. That is the value of waiting.
+        A user who plans again each month can buy for growth when it comes. So growth adds nothing to today's purchase,
+        while every fall from a peak counts against it.
         """
         return self.levels / self.growth
 
@@ -44,11 +44,14 @@ def trend_ahead(model: LevelModel, months: int) -> Floats:
 
 
 def draw_futures(model: LevelModel, rng: np.random.Generator, count: int, months: int) -> SampledFutures:
-    """Futures come in mirrored pairs, so that a small sample leans neither up nor down."""
-    pairs, series = (count + 1) // 2, np.arange(len(model.odds))[:, None]
+    """Draw `count` futures of each series. They come in mirrored pairs, so a small sample leans neither up nor down."""
+    pairs = (count + 1) // 2
+    series = np.arange(len(model.odds))[:, None]
+    # Each future follows one smoother, and the smoothers share the futures by their odds.
     chance = np.tile((np.arange(pairs) + 0.5) / pairs, 2)
     smoother = (model.odds.cumsum(axis=1)[:, None, :-1] < chance[:, None]).sum(axis=2)
-    shocks, error = _shocks(model, rng, pairs, months + 1), model.error[series, smoother, None]
+    shocks = _shocks(model, rng, pairs, months + 1)  # the first is for the drift
+    error = model.error[series, smoother, None]
     errors = error * shocks[:, :, 1:]
     persistence, echo = model.persistence[smoother], model.echo[smoother]
 
@@ -77,7 +80,8 @@ def _shocks(model: LevelModel, rng: np.random.Generator, pairs: int, months: int
     as_before = np.tensordot(past, rng.normal(size=(past.shape[1], pairs, months)), 1)
     shared, own = rng.normal(size=(pairs, months)), rng.normal(size=as_before.shape)
     trust = ((model.months - 1) / (model.months - 1 + KINSHIP_MONTHS))[:, None, None]
-    ranks = (np.sqrt(trust) * as_before + np.sqrt((1 - trust) / 2) * (shared + own)).argsort(axis=1).argsort(axis=1)
+    blended = np.sqrt(trust) * as_before + np.sqrt((1 - trust) / 2) * (shared + own)
+    ranks = blended.argsort(axis=1).argsort(axis=1)
 
     freedom = np.minimum(model.months + USUAL_MONTHS, TAIL)
     quantiles = stdtrit(freedom[:, None], (np.arange(pairs) + 0.5) / pairs)
@@ -86,7 +90,7 @@ def _shocks(model: LevelModel, rng: np.random.Generator, pairs: int, months: int
 
 
 def summing_to(parts: Floats, total: Floats, looseness: Floats) -> Floats:
-    """Scale `parts` until they add up to `total` over the first axis. The looser a part, the more it gives.
+    """Scale `parts` until they add up to `total` over the first axis. A part changes more the higher its `looseness`.
 
     So what one pool loses, others gain, while a pool that has always been steady stays nearly as it is.
     """

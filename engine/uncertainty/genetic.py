@@ -22,13 +22,16 @@ from engine.selection.pruning import undominated, useful_starts
 
 Config.warnings["not_compiled"] = False  # it would print to standard output
 POPULATION = 60
-PATIENCE = 250
+PATIENCE = 250  # generations in a row that may bring no cheaper plan
 
 
 def solve_genetic(
     problem: selection.Problem, budget: Budget, seed: int, average: selection.Demand
 ) -> UncheckedResult[selection.Plan]:
-    """It gets the same time and the same pruned offers as the other methods. Scenarios only pick the winner."""
+    """Breed plans for the `average` demand, and return the last generation's cheapest under the scenarios.
+
+    It gets the same time and the same pruned offers as the other methods.
+    """
     problem.require_paper_terms("genetic")
     market = undominated(problem.market)
     genes = _Genes(market, average.above(problem.held_capacity), np.random.default_rng(seed))
@@ -38,11 +41,14 @@ def solve_genetic(
         POPULATION, genes.founders(), crossover=_SwapOffers(), mutation=_Trade(), eliminate_duplicates=False
     )
     algorithm.setup(genes, seed=seed, termination=NoTermination())
-    breeding, best, stalled, generations = budget.part(0.9), np.inf, 0, 0
+    breeding = budget.part(0.9)
+    best, stalled, generations = np.inf, 0, 0
     while not generations or (stalled < PATIENCE and not breeding.expired):
         algorithm.next()
         lowest = algorithm.pop.get("F")[:, 0].min()
-        best, stalled, generations = min(best, lowest), 0 if lowest < best else stalled + 1, generations + 1
+        stalled = 0 if lowest < best else stalled + 1
+        best = min(best, lowest)
+        generations += 1
         if generations % 20 == 0:
             budget.report(f"Generation {generations}")
     finalists = genes.decode(np.unique(algorithm.pop.get("X"), axis=0))
@@ -52,7 +58,10 @@ def solve_genetic(
 
 
 class _Genes(PymooProblem):
-    """A gene is the number of one offer bought in one month. The objectives are cost and idle reserved capacity."""
+    """The problem as pymoo sees it: a gene is the number of one offer bought in one month.
+
+    The two objectives are cost and idle reserved capacity.
+    """
 
     def __init__(self, market: Market, average: selection.Demand, rng: np.random.Generator) -> None:
         self.market, self.average, self.rng = market, average, rng
@@ -85,13 +94,15 @@ class _Genes(PymooProblem):
         return purchases
 
     def _evaluate(self, genes: Array, out: dict[str, Floats], *_: Any, **__: Any) -> None:
-        market, order, purchases = self.market, self.market.merit_order, self.decode(genes)
+        market, order = self.market, self.market.merit_order
+        purchases = self.decode(genes)
         supply = market.available(purchases) * market.capacity[:, None]
         stacked = np.cumsum(supply[:, order], axis=1)
         excess = np.stack([self.average.excess(t, stacked[..., t]) for t in range(market.months)], axis=2)
         served = -np.diff(excess, axis=1, prepend=np.broadcast_to(self.average.means, (len(genes), 1, market.months)))
         cost = (purchases * market.price).sum(axis=(1, 2)) + served.sum(axis=2) @ market.unit_cost[order]
-        out["F"] = np.column_stack([cost, (supply[:, order] - served).sum(axis=2) @ market.committed[order]])
+        idle = (supply[:, order] - served).sum(axis=2) @ market.committed[order]
+        out["F"] = np.column_stack([cost, idle])
 
 
 class _SwapOffers(Crossover):
@@ -109,9 +120,12 @@ class _Trade(Mutation):
     """Give up some machines, buy some, or trade one for the other at about equal capacity."""
 
     def _do(self, problem: _Genes, genes: Array, *_: Any, **__: Any) -> Array:
-        genes, rng, plans = genes.astype(np.int64), problem.rng, np.arange(len(genes))
-        size, kind = problem.market.capacity[problem.offer], rng.integers(3, size=len(genes))
-        old, new = np.argmax(rng.random(genes.shape) * (genes > 0), axis=1), problem.draw(len(genes))
+        genes, rng = genes.astype(np.int64), problem.rng
+        plans = np.arange(len(genes))
+        size = problem.market.capacity[problem.offer]
+        kind = rng.integers(3, size=len(genes))  # 0 buys, 1 trades and 2 gives up
+        old = np.argmax(rng.random(genes.shape) * (genes > 0), axis=1)
+        new = problem.draw(len(genes))
         sold = np.ceil(rng.random(len(genes)) ** 3 * genes[plans, old]).astype(np.int64) * (kind > 0)
         genes[plans, old] -= sold
         traded = np.maximum(np.round(sold * size[old] / size[new]), 1).astype(np.int64)

@@ -13,7 +13,8 @@ from engine.uncertainty.futures import draw_futures, trend_ahead
 from engine.uncertainty.levels import LevelModel, fit_levels
 from engine.uncertainty.scenarios import Scenarios
 
-LEARNT_MONTHS, MOST_BILLED = 3, 36
+LEARNT_MONTHS = 3  # that a backtest sees before its first purchase
+MOST_BILLED = 36  # months of a backtest
 COLLAPSE = 0.5  # a last week below this share of each week before it is a step down
 
 
@@ -46,6 +47,7 @@ class FittedSpread:
 
     @property
     def seasonal(self) -> bool:
+        """Whether a yearly pattern is more likely than not."""
         return bool(self.model.seasonal[0])
 
     def draw(self, rng: np.random.Generator, count: int) -> Scenarios:
@@ -72,10 +74,14 @@ class FittedSpread:
 
 
 def fitted_spread(history: Demand, months: int) -> FittedSpread:
-    """Forecast the `months` after `history`, which may be of any length and may hold idle months.
+    """Forecast the demand, and how wrong that may be, from its history. docs/portfolio-method.md gives the method.
+
+    Args:
+        history: The past demand. It may be of any length, and may hold idle months.
+        months: How many months after it to forecast.
 
     Returns:
-        A spread for `solve_saa`. docs/portfolio-method.md gives the method.
+        A spread for `solve_saa`.
     """
     last = _since_any_collapse(history.readings[-1])
     first = None if history.first_month is None else str(pd.Period(history.first_month, "M") + history.months)

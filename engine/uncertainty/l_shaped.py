@@ -20,6 +20,8 @@ from engine.selection.stack_model import add_purchases
 
 @dataclass(frozen=True)
 class CutRound:
+    """The bounds on the expected cost after one round of cuts, and the seconds spent until then."""
+
     lower_bound: float
     upper_bound: float
     seconds: float
@@ -28,15 +30,17 @@ class CutRound:
 def solve_l_shaped(
     problem: selection.Problem, budget: Budget, seed: int, single_cut: bool = False
 ) -> UncheckedResult[selection.Plan]:
-    """The master first has fractional purchases, since those cuts are cheap and stay valid, and then whole ones.
+    """Solve the master problem and add cuts, in turn, until the bounds meet.
 
-    The paper adds one cut an iteration (`single_cut`). One for each month converges far sooner.
+    Purchases are fractional at first, since those cuts are cheap and stay valid, and then whole. The paper adds one cut
+    an iteration (`single_cut`). One for each month converges far sooner.
     """
     problem.require_paper_terms("l-shaped")
     market = undominated(problem.market)
     master = _Master(market, seed, single_cut)
     best = plan_from(problem, market, np.zeros(market.price.shape, np.int64))
-    purchases, bound, whole = np.zeros(market.price.shape), 0.0, False
+    purchases = np.zeros(market.price.shape)
+    bound, whole = 0.0, False
     history: list[CutRound] = []
     while not budget.expired and not is_proven(best.objective, bound):
         cost = master.add_cuts(purchases)
@@ -59,17 +63,19 @@ def solve_l_shaped(
 
 
 class _Master:
-    """Equation 6."""
+    """The master problem (equation 6): the purchases, and variables θ that the cuts hold above the usage cost."""
 
     def __init__(self, market: Market, seed: int, single_cut: bool) -> None:
-        self.market, self.model, self.allowed = market, Model(seed), useful_starts(market)
+        self.market = market
+        self.model = Model(seed)
+        self.allowed = useful_starts(market)
         self._variable, self._offer, self._month = add_purchases(self.model, market, self.allowed, whole=False)
         self.bought = np.arange(self.model.width)
         self._cut_of_month = np.zeros(market.months, np.int64) if single_cut else np.arange(market.months)
         self._theta = self.model.add_variables(np.ones(self._cut_of_month.max() + 1))
 
     def add_cuts(self, purchases: Floats) -> float:
-        """Steps 2, 3 and 5. Returns the expected cost of `purchases`.
+        """Add the cuts at `purchases` (the paper's steps 2, 3 and 5), and return their expected cost.
 
         Equation 7 needs no solver: its dual π is the usage rate of the last machine that a scenario's demand reaches.
         """

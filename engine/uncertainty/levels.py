@@ -1,7 +1,8 @@
 """Fits simple forecasts to monthly series, and measures how wrong they have been.
 
-Several exponential smoothers run over each series: from slow to instant, with and without a passing swell, and with
-and without last year's season. Each gets odds by how well it has forecast 1 to 12 months ahead.
+Several exponential smoothers run over each series: from slow to instant, with and without a swell (a departure from the
+lasting level that fades), and with and without last year's season. Each gets odds by how well it has forecast 1 to 12
+months ahead.
 """
 
 from __future__ import annotations
@@ -14,12 +15,12 @@ from engine.core.arrays import Flags, Floats, Ints
 
 # Each smoother: the share of a surprise that stays for good, and the share of the rest that is left a month later.
 SMOOTHERS = ((0.1, 0.0), (0.1, 0.5), (0.3, 0.0), (0.3, 0.5), (0.6, 0.0), (0.6, 0.5), (1.0, 0.0))
-LEADS = (1, 3, 6, 12)
+LEADS = (1, 3, 6, 12)  # months ahead at which each smoother is judged
 FLOOR = 0.05  # of the usual level, added before taking logarithms, so that an idle month is a fall and not infinite
 TAIL = 4  # degrees of freedom of the Student's t that errors follow
 USUAL_ERROR, USUAL_MONTHS = 0.1, 2  # the error expected before any is seen, and the months of evidence it counts as
 LEAST_ERROR = 0.01
-LUCK = 1.25  # the least of several estimates of one error tends to be too low
+LUCK = 1.25  # scales up the least of several estimates of one error, which tends to be too low
 REMEMBERED, LONGEST_HISTORY, SEASONAL_FROM = 36, 60, 18  # months
 SEASON_SHARE = 0.8  # of past years' pattern that is expected again
 
@@ -56,7 +57,7 @@ class LevelModel:
 
     @property
     def typical_error(self) -> Floats:
-        """By series."""
+        """By series, the one-month error, averaged over the smoothers by their odds."""
         return np.asarray((self.odds * self.error).sum(axis=1))
 
     @property
@@ -70,9 +71,10 @@ def fit_levels(history: Floats, usual_error: float = USUAL_ERROR) -> LevelModel:
     history = history[:, -LONGEST_HISTORY:]
     series, months = history.shape
     launch = (history > 0).argmax(axis=1)
-    launch += (launch > 0) & (launch < months - 1)  # its first month is only part of one
+    launch[(launch > 0) & (launch < months - 1)] += 1  # a series that starts late has only part of its first month
     age = np.arange(months) - launch[:, None]
-    floor = FLOOR * np.average(history[:, -12:], axis=1, weights=age[:, -12:] >= 0) * history[:, -2:].any(axis=1)
+    usual = np.average(history[:, -12:], axis=1, weights=age[:, -12:] >= 0)
+    floor = np.where(history[:, -2:].any(axis=1), FLOOR * usual, 0.0)
     logs = np.log(np.take_along_axis(history, launch[:, None] + np.maximum(age, 0), 1) + floor[:, None] + 1e-300)
 
     seasons = [np.zeros((series, months + 12))]
@@ -101,9 +103,18 @@ def fit_levels(history: Floats, usual_error: float = USUAL_ERROR) -> LevelModel:
     downwards = np.minimum(_scale(beyond_growth, seen, usual_error), _scale(errors, seen & (errors < 0), usual_error))
     error = np.minimum(_scale(errors, seen, usual_error), LUCK * downwards)
     surprises = (errors * seen)[likeliest] / error[likeliest][:, None]
-    now = level[:, :, -1], swell[:, :, -1]
     return LevelModel(
-        floor, persistence, echo, odds, *now, error, season[:, :, -12:], trend, surprises, months - launch
+        floor=floor,
+        persistence=persistence,
+        echo=echo,
+        odds=odds,
+        level=level[:, :, -1],
+        swell=swell[:, :, -1],
+        error=error,
+        season=season[:, :, -12:],
+        trend=trend,
+        surprises=surprises,
+        months=months - launch,
     )
 
 

@@ -44,7 +44,24 @@ def solve(
     single_cut: bool = False,
     progress: Listener | None = None,
 ) -> Result[Plan]:
-    """Plan for the problem's scenarios. `solver` applies to extensive, and `single_cut` to l-shaped."""
+    """Choose the purchases that cost least over the problem's scenarios.
+
+    Args:
+        problem: The offers, the scenarios and the buyer's terms.
+        method: "auto", "extensive" for the full model, "l-shaped", or "genetic", which proves no bound.
+        time_limit: In seconds.
+        seed: Seeds the search.
+        solver: For "extensive": "cbc", "highs", or "auto" for CBC where it is installed.
+        single_cut: For "l-shaped": add one cut an iteration, as the paper does, in place of one for each month.
+        progress: Called with the best cost and bound so far.
+
+    Returns:
+        The checked plan. Its objective and bound hold for these scenarios only; `solve_saa` judges a plan on others.
+
+    Raises:
+        InputError: An argument is not valid, or the method cannot plan with the problem's terms.
+        NoPlanError: No plan was found in time.
+    """
     run = load(method, solver, single_cut)
     budget = Budget(time_limit, progress)
     if not problem.at_peak.market.demand.peaks.any():

@@ -26,9 +26,12 @@ def tail_weights(costs: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Arrays by offer and month; the last row stands for shortage. `bought` is the paper's x_jt, summed over machines.
+    """Purchases made before the demand is known. Arrays are by offer and month, with a last row for unmet demand.
 
-    `booked` limits the on-demand machines, under the paper's rule.
+    Attributes:
+        problem: The problem that it answers.
+        bought: Machines purchased (the paper's x_jt, summed over machines).
+        booked: With `Problem.book_on_demand`, the most on-demand machines that may run. Otherwise None.
     """
 
     problem: Problem
@@ -37,7 +40,14 @@ class Plan:
 
     @classmethod
     def of(cls, problem: Problem, bought: Ints | None = None) -> Plan:
-        """Booking is free, so the plan books all the on-demand machines that its own scenarios could use."""
+        """The plan that makes these purchases. It is not checked.
+
+        Booking is free, so with `book_on_demand` it books all the on-demand machines that its scenarios could use.
+
+        Args:
+            problem: The problem to answer.
+            bought: Machines by offer and month, with a last row of zeros. None buys nothing.
+        """
         market = problem.at_peak.market
         plan = cls(problem, np.zeros(market.price.shape, np.int64) if bought is None else bought)
         return replace(plan, booked=market.busiest(plan.available)) if problem.book_on_demand else plan
@@ -48,10 +58,12 @@ class Plan:
 
     @property
     def purchases(self) -> list[selection.Purchase]:
+        """The purchases, in order of month."""
         return purchase_list(self.problem.offers, self.bought)
 
     @cached_property
     def available(self) -> Floats:
+        """The machines that may run, by offer and month."""
         market = self.problem.at_peak.market
         available = market.usable(self.bought)
         if self.booked is not None:
@@ -78,24 +90,27 @@ class Plan:
 
     @cached_property
     def costs(self) -> Floats:
-        """The total cost in each scenario."""
+        """By scenario, the cost of purchases, usage and penalties, as a present value."""
         return self._second_stage[0] + (self.problem.at_peak.market.price * self.bought).sum()
 
     @property
     def unmet(self) -> Floats:
+        """By scenario, the demand left unmet, summed over the months."""
         return self._second_stage[1]
 
     @property
     def expected_penalty(self) -> float:
-        """The part of the expected cost that is not cash."""
+        """The mean penalty for unmet demand: the part of the expected cost that is not cash."""
         return float(self._second_stage[2].mean())
 
     @property
     def unmet_share(self) -> float:
+        """The share of all scenarios' demand that is left unmet, from 0 to 1."""
         return float(self.unmet.mean() / max(self.problem.scenarios.levels.sum(axis=1).mean(), 1e-12))
 
     @property
     def expected_cost(self) -> float:
+        """The mean cost over the scenarios."""
         return float(self.costs.mean())
 
     @property
@@ -105,18 +120,23 @@ class Plan:
 
     @property
     def objective(self) -> float:
+        """The expected cost and the bad-case cost, weighted by the problem's risk aversion."""
         weight = self.problem.risk_aversion
         return (1 - weight) * self.expected_cost + weight * self.bad_case_cost
 
     @cached_property
     def on_average(self) -> selection.Plan:
-        """The purchases with the expected use of each machine, for the accounts that selection keeps."""
+        """The same purchases as a selection plan, in which each offer runs as much as it does on average."""
         pooled = self.problem.pooled
-        return selection.Plan(
-            pooled, self.bought, pooled.market.served(self.available) / pooled.market.capacity[:, None]
-        )
+        running = pooled.market.served(self.available) / pooled.market.capacity[:, None]
+        return selection.Plan(pooled, self.bought, running)
 
     def check(self) -> None:
+        """Confirm that the plan keeps to the limits and the cash cap, and has a finite cost in every scenario.
+
+        Raises:
+            InvalidPlanError: It does not.
+        """
         market = self.problem.at_peak.market
         check_purchases(market, self.bought)
         require((self.available <= market.limit[:, None]).all(), "more machines are booked than max_units")

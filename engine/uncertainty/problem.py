@@ -9,6 +9,7 @@ from functools import cached_property
 from engine import selection
 from engine.core.arrays import Floats
 from engine.core.errors import InputError, check_number
+from engine.selection.offers import full_use_rate
 from engine.uncertainty.scenarios import Scenarios
 
 SHORTAGE = "(unmet demand)"
@@ -17,11 +18,22 @@ PENALTY_FACTOR = 3
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`penalty` is the paper's λ: the cost of one unit of demand left unmet for a month.
+    """Buy first, and then meet the demand of whichever scenario comes, at least expected cost.
 
-    The objective is the expected cost, or with `risk_aversion` w, (1 - w) times that plus w times the mean cost of the
-    worst 5% of scenarios. `book_on_demand` is the paper's rule that on-demand machines are chosen in advance too.
-    The last three fields are those of `selection.Problem`.
+    Attributes:
+        offers: What can be rented, each under its own name.
+        scenarios: The equally likely demands.
+        penalty: The cost of one unit of demand left unmet for a month (the paper's λ).
+        pro_rata: Charge only the part of a term inside the horizon, in place of all of it.
+        risk_aversion: From 0 to 1: the weight of the mean cost of the worst 5% of scenarios. The expected cost has the
+            rest.
+        book_on_demand: Follow the paper's rule that on-demand machines are chosen in advance too.
+        held: Commitments already bought, which serve the demand first.
+        cash_cap: The most that all upfront payments may add up to. None for no cap.
+        cost_of_capital: A yearly rate, such as 0.08. Costs are then present values.
+
+    Raises:
+        InputError: A name repeats, a number is out of range, or the problem is too large.
     """
 
     offers: Sequence[selection.Offer]
@@ -43,6 +55,7 @@ class Problem:
 
     @cached_property
     def at_peak(self) -> selection.Problem:
+        """The selection problem for each month's highest demand in any scenario. Unmet demand is its last offer."""
         return self._with(selection.Demand(tuple(self.scenarios.peaks[:, None]), False, self.scenarios.first_month))
 
     @cached_property
@@ -51,6 +64,7 @@ class Problem:
         return self._with(self.scenarios.pooled())
 
     def weighted(self, weights: Floats) -> selection.Problem:
+        """The `pooled` problem, with the scenarios as likely as these weights make them."""
         return self._with(self.scenarios.pooled(weights))
 
     def _with(self, demand: selection.Demand) -> selection.Problem:
@@ -62,6 +76,6 @@ class Problem:
 
 def usual_penalty(offers: Sequence[selection.Offer]) -> float:
     """A multiple of the on-demand rate: the cheapest unlimited one, or else the dearest that may be needed."""
-    rates = {o: (o.commitment / o.term_months + o.monthly_usage_cost) / o.capacity for o in offers}
+    rates = {offer: full_use_rate(offer) for offer in offers}
     unlimited = [rate for offer, rate in rates.items() if offer.on_demand and offer.max_units is None]
     return PENALTY_FACTOR * min(unlimited, default=max(rates.values()))

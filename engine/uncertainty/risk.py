@@ -22,6 +22,7 @@ PooledMethod = Callable[[selection.Problem, Budget], UncheckedResult[selection.P
 
 
 def minimise(problem: Problem, method: PooledMethod, budget: Budget) -> UncheckedResult[Plan]:
+    """Run `method` once, or under risk aversion several times, with more weight on the costliest scenarios."""
     if not problem.risk_aversion or len(problem.scenarios) == 1:
         return _lifted(problem, method(problem.pooled, budget))
     weight, outcomes = problem.risk_aversion, []
@@ -41,6 +42,7 @@ def minimise(problem: Problem, method: PooledMethod, budget: Budget) -> Unchecke
 
 
 def _lifted(problem: Problem, unchecked: UncheckedResult[selection.Plan]) -> UncheckedResult[Plan]:
+    """A pooled problem's result, as a plan for the scenarios."""
     plan = Plan.of(problem, unchecked.plan.bought)
     return UncheckedResult(
         plan, unchecked.lower_bound, unchecked.solver, unchecked.timed_out, unchecked.notes, unchecked.details

@@ -26,12 +26,18 @@ from engine.uncertainty.spreads import Spread
 
 @dataclass(frozen=True, eq=False)
 class Sampling:
-    """`upper` is the plan's cost on the reference sample. `lower` averages the samples' proven bounds.
+    """What the samples say about how good a plan is.
 
-    `paired_gap` costs the plan on each sample that did not produce it, less that sample's bound. Sampling noise cancels
-    there, so it is far tighter than the paper's difference of two independent estimates.
-
-    `buying_sample` is what the plan was chosen for, if that was another spread than the one it is costed on.
+    Attributes:
+        upper: The plan's cost on the reference sample.
+        lower: The mean of the samples' proven bounds. None if some sample has no bound.
+        paired_gap: The plan's cost on each sample that did not produce it, less that sample's bound. Sampling noise
+            cancels there, so it is far tighter than the paper's difference of two independent estimates.
+        sample_costs: Each replication's objective.
+        sample_bounds: Each replication's bound.
+        first_sample: The first replication's scenarios.
+        choosing_sample: The large sample on which the plan is made or picked.
+        buying_sample: What the plan was made for instead, if that came from another spread than it is costed on.
     """
 
     upper: Estimate
@@ -72,10 +78,32 @@ def solve_saa(
     buy_for: Spread | None = None,
     **terms: Any,
 ) -> Result[Plan]:
-    """`terms` are `Problem`'s further fields. The plan comes costed on a reference sample that did not choose it.
+    """Plan on samples drawn from a spread, and estimate how near the best that plan is.
 
-    Its bounds are statistical, so `lower_bound` is None and `details["saa"]` holds the `Sampling`. With `buy_for`,
-    the plan is chosen for that spread, and still costed and bounded on `spread`.
+    Args:
+        offers: What can be rented.
+        spread: How the demand may turn out, such as a `GaussianSpread`.
+        penalty: The cost of one unit of demand left unmet for a month.
+        method: The method for each sample, as in `solve`.
+        replications: How many samples are solved for the bound: 3 or more.
+        sample_size: The scenarios in each of them.
+        reference_size: The scenarios on which the plan is costed. As many others are drawn to choose it.
+        time_limit: In seconds, for all samples together.
+        seed: The same seed draws the same samples.
+        solver: As in `solve`.
+        single_cut: As in `solve`.
+        progress: Called as each sample starts.
+        pool: Where to solve the samples. By default in this process, one after another.
+        buy_for: Another spread to choose the plan for. It is still costed and bounded on `spread`.
+        **terms: Further fields of `Problem`, such as `risk_aversion`.
+
+    Returns:
+        The plan, costed on a reference sample that did not choose it. Its bounds are statistical, so `lower_bound` is
+            None and `details["saa"]` holds them, as a `Sampling`.
+
+    Raises:
+        InputError: An argument is not valid, or the method cannot plan with these terms.
+        NoPlanError: No plan was found in time for some sample.
     """
     for name, size, least in (
         ("replications", replications, 3),
@@ -100,7 +128,8 @@ def solve_saa(
         for place, problem in enumerate(problems):
             budget.report(f"Sample {place + 1} of {len(problems)}")
             rounds = math.ceil((len(problems) - place + min(place, pool.width - 1)) / pool.width)
-            seconds = budget.part(min(0.95, (1.8 if problem.scenarios is planned_on else 0.95) / rounds)).seconds
+            weight = 1.8 if problem.scenarios is planned_on else 0.95  # the plan's own sample gets more time
+            seconds = budget.part(min(0.95, weight / rounds)).seconds
             yield partial(solve, problem, method, time_limit=seconds, seed=seed, solver=solver, single_cut=single_cut)
 
     results = [result for _, result in sorted(pool.run(tasks()), key=lambda done: done[0])]
@@ -120,11 +149,18 @@ def solve_saa(
     )
 
 
+def sampling_of(result: Result[Plan]) -> Sampling | None:
+    """The statistics of a result from `solve_saa`. None for one from `solve`."""
+    sampling: Sampling | None = result.details.get("saa")
+    return sampling
+
+
 def _study(chosen: Result[Plan], runs: list[Result[Plan]], plan: Plan, choosing: Scenarios) -> Sampling:
-    weight, threshold = plan.problem.risk_aversion, np.quantile(chosen.plan.under(choosing).costs, 1 - TAIL)
+    weight = plan.problem.risk_aversion
+    threshold = np.quantile(chosen.plan.under(choosing).costs, 1 - TAIL)
 
     def terms(costs: Floats) -> Floats:
-        """With a threshold fixed beforehand, these average to the objective or more (Rockafellar and Uryasev)."""
+        """By scenario, amounts whose mean is at least the objective, for any threshold (Rockafellar and Uryasev)."""
         return (1 - weight) * costs + weight * (threshold + np.maximum(costs - threshold, 0) / TAIL)
 
     bounds = [run.lower_bound for run in runs if run.lower_bound is not None]

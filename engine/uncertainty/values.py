@@ -12,6 +12,7 @@ from engine.core.result import Result
 from engine.uncertainty.methods import solve
 from engine.uncertainty.plan import Plan
 from engine.uncertainty.problem import Problem
+from engine.uncertainty.saa import sampling_of
 from engine.uncertainty.scenarios import Scenarios
 
 MOST_FORESEEN = 100
@@ -42,14 +43,17 @@ def on_demand_plan(problem: Problem) -> Plan | None:
 
 
 def stochastic_worth(result: Result[Plan], average: Plan) -> CostDifference:
-    """VSS in money, signed. The best plan may be better than ours by the gap, so the range reaches higher."""
+    """What the plan saves against the plan for the average demand (VSS). It can be negative.
+
+    The best plan may be better than ours by the gap, so the range reaches that much higher.
+    """
     gains = Estimate.of(average.costs - result.plan.costs)
-    margin = gains.margin if "saa" in result.details else 0.0
+    margin = gains.margin if sampling_of(result) else 0.0
     return CostDifference(gains.mean, gains.mean - margin, gains.mean + margin + _open_gap(result))
 
 
 def information_worth(result: Result[Plan], budget: Budget, seed: int) -> tuple[CostDifference, int]:
-    """EVPI, and the number of scenarios that were each solved as if known in advance."""
+    """What knowing the demand in advance would save (EVPI), and how many scenarios were solved to tell."""
     plan, scenarios = result.plan, result.plan.problem.scenarios
     count = min(len(scenarios), MOST_FORESEEN, max(FEWEST_FORESEEN, int(budget.seconds / SECONDS_PER_SCENARIO)))
     least, most = [], []
@@ -62,14 +66,18 @@ def information_worth(result: Result[Plan], budget: Budget, seed: int) -> tuple[
         least.append(max(0.0, plan.costs[scenario] - foreseen.objective))
         most.append(plan.costs[scenario] - (foreseen.lower_bound or 0.0))
     low, high = Estimate.of(least), Estimate.of(most)
-    sampled = "saa" in result.details or len(least) < len(scenarios)
-    lowest = max(0.0, low.mean - sampled * low.margin - _open_gap(result))
-    return CostDifference(low.mean, lowest, high.mean + sampled * high.margin), len(least)
+    lowest, highest = low.mean, high.mean
+    if sampling_of(result) or len(least) < len(scenarios):
+        lowest -= low.margin
+        highest += high.margin
+    lowest = max(0.0, lowest - _open_gap(result))
+    return CostDifference(low.mean, lowest, highest), len(least)
 
 
 def _open_gap(result: Result[Plan]) -> float:
+    """How much lower the best plan's expected cost may be than this one's."""
     if result.plan.problem.risk_aversion:  # the gap is then in another objective than the expected cost
         return 0.0
-    if "saa" in result.details:
-        return float(result.details["saa"].gap_limit or 0.0)
+    if sampling := sampling_of(result):
+        return float(sampling.gap_limit or 0.0)
     return 0.0 if result.lower_bound is None else result.objective - result.lower_bound

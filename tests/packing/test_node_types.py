@@ -7,7 +7,8 @@ from engine import InputError
 from engine.core.budget import Budget
 from engine.packing import Job, Problem, solve
 from engine.packing.methods import METHODS
-from engine.packing.node_types import NodeType, compare_node_types
+from engine.packing.node_types import NodeType
+from engine.packing.type_search import compare_node_types
 from tests.packing.builders import capped_jobs
 from tests.packing.reference import fewest_nodes
 

@@ -21,7 +21,10 @@ NEVER_RAN = (Status.kNotset, Status.kLoadError, Status.kModelError)
 
 
 def usable_threads() -> int:
-    """1, or 0 ("as it is") if the caller has started HiGHS with more, after which it refuses any other count."""
+    """The value for HiGHS's `threads` option: 1 where it is accepted, or else 0, which keeps the present count.
+
+    Once a program has run HiGHS with several threads, it refuses any other count.
+    """
     probe = highspy.Highs()
     probe.setOptionValue("output_flag", False)
     probe.setOptionValue("threads", 1)
@@ -30,7 +33,15 @@ def usable_threads() -> int:
 
 @dataclass(frozen=True)
 class Solution:
-    """`values` is None when no solution is known. `bound` is proven, and infinite for an infeasible model."""
+    """What one solve found.
+
+    Attributes:
+        values: By variable. None when no solution is known.
+        objective: The cost of those values, or infinity.
+        bound: A proven lower bound. It is infinite for an infeasible model.
+        finished: Whether the solve ran to its end.
+        row_duals: By row, its dual value.
+    """
 
     values: Floats | None
     objective: float
@@ -54,12 +65,13 @@ class Model:
 
     @property
     def width(self) -> int:
+        """The number of variables."""
         return int(self._highs.getNumCol())
 
     def add_variables(
         self, cost: ArrayLike, upper: ArrayLike = np.inf, *, lower: ArrayLike = 0.0, whole: ArrayLike = False
     ) -> Ints:
-        """Returns the new variables' indices, in the shape of `cost`."""
+        """Add a variable for each cost, and return their indices in the shape of `cost`."""
         costs = np.asarray(cost, float)
         index = np.arange(self.width, self.width + costs.size)
         low, high = (_spread(side, costs.shape) for side in (lower, upper))
@@ -70,7 +82,7 @@ class Model:
         return index.reshape(costs.shape)
 
     def add_columns(self, cost: float, columns: ArrayLike) -> None:
-        """Variables with these coefficients in the existing rows, one variable a row of `columns`."""
+        """Add a variable for each row of `columns`, which gives its coefficients in the existing constraints."""
         matrix = sparse.csr_array(np.asarray(columns, float))
         costs, lower, upper = (np.full(matrix.shape[0], value) for value in (cost, 0.0, np.inf))
         status = self._highs.addCols(
@@ -96,7 +108,10 @@ class Model:
         lower: ArrayLike = -np.inf,
         upper: ArrayLike = np.inf,
     ) -> Ints:
-        """Each term is (rows counted from 0, variables, coefficients), broadcast together."""
+        """Add `count` constraints, and return their indices.
+
+        Each term is (new rows counted from 0, variables, coefficients), broadcast together.
+        """
         parts = [np.broadcast_arrays(*(np.asarray(part) for part in term)) for term in terms]
         rows, variables, values = (np.concatenate([part[i].ravel() for part in parts]) for i in range(3))
         matrix = sparse.csr_array(
@@ -120,7 +135,10 @@ class Model:
         self._highs.setSolution(variables.size, variables.ravel().astype(np.int32), _spread(values, variables.shape))
 
     def solve(self, seconds: float) -> Solution:
-        """Numerical trouble gives neither values nor a bound, so the caller keeps the plan and bound that it has."""
+        """Solve for at most this long.
+
+        Numerical trouble gives neither values nor a bound, so the caller keeps the plan and bound that it has.
+        """
         # The simplex clock runs on across calls, while the MIP clock starts anew.
         spent = 0.0 if self._has_integers else self._highs.getRunTime()
         self.set_options(time_limit=spent + max(seconds, 1e-3))

@@ -24,7 +24,7 @@ USUAL_VARIABLES = 12_000
 
 @dataclass(frozen=True)
 class Run:
-    """The model's variables hold the best solution found."""
+    """How a solve ended. The best solution found is in the model's own variables."""
 
     solver: str
     lower_bound: float | None
@@ -32,6 +32,7 @@ class Run:
 
 
 def require_buildable(variables: int, budget: Budget, method: str) -> None:
+    """Raise `NoPlanError` if Pyomo could not even build a model of this size in the time left."""
     if variables > VARIABLES_PER_SECOND * budget.remaining + 2000:
         raise NoPlanError(
             f"The {method} method would find no plan in time: its model has {variables:,} variables. "
@@ -40,6 +41,7 @@ def require_buildable(variables: int, budget: Budget, method: str) -> None:
 
 
 def solve_model(model: Any, budget: Budget, solver: str, seed: int, method: str) -> Run:
+    """Solve `model`, and load the best solution into its variables. `method` is named in messages."""
     if solver not in SOLVERS:
         raise InputError(f"There is no solver '{solver}'.", f"Choose one of {', '.join(SOLVERS)}.")
     has_cbc = shutil.which("cbc") is not None
@@ -50,14 +52,18 @@ def solve_model(model: Any, budget: Budget, solver: str, seed: int, method: str)
     # Pyomo logs to standard output, which belongs to the result.
     logging.getLogger("pyomo").setLevel(logging.CRITICAL)
     scale = _scale_small_costs(model)
-    run = None if budget.expired else (_on_cbc if use_cbc else _on_highs)(model, budget, seed % 2**30)
+    on_solver = _on_cbc if use_cbc else _on_highs
+    run = None if budget.expired else on_solver(model, budget, seed % 2**30)
     if run is None:
         raise out_of_time(method)
     return run if run.lower_bound is None else replace(run, lower_bound=run.lower_bound / scale)
 
 
 def _scale_small_costs(model: Any) -> float:
-    """The solvers' tolerances are absolute, and would take tiny costs for zero and prove a wrong bound."""
+    """Scale up an objective whose costs are tiny, and return the factor.
+
+    The solvers' tolerances are absolute, and would take tiny costs for zero and prove a wrong bound.
+    """
     import pyomo.environ as pyo
     from pyomo.repn import generate_standard_repn
 

@@ -10,8 +10,9 @@ import numpy as np
 from engine.core.budget import Budget
 from engine.core.errors import InputError, NoPlanError
 from engine.core.text import clip
-from engine.packing.node_types import NodeType, TypeResult, compare_node_types
+from engine.packing.node_types import NodeType, TypeResult
 from engine.packing.problem import Problem, SmallNodeError
+from engine.packing.type_search import compare_node_types
 from engine.questions.packing.analysis import TypeRow
 from engine.questions.packing.choosing import ComparedPacking, pack_node, with_rivals
 from engine.questions.packing.nodes import ProblemBuilder
