@@ -47,7 +47,8 @@ def scenarios(rng: np.random.Generator) -> pd.DataFrame:
     base, rows = monthly_demand(rng), []
     for scenario in range(1, 41):
         growth = np.exp(rng.normal(0, 0.12) * np.arange(36) / 12)
-        customer = 150 * (np.arange(36) >= rng.integers(6, 24)) * (scenario % 3 == 0)
+        has_arrived = np.arange(36) >= rng.integers(6, 24)
+        customer = 150 * has_arrived if scenario % 3 == 0 else 0
         rows.append(base.assign(scenario=scenario, demand=(base["demand"] * growth + customer).round()))
     return pd.concat(rows)[["scenario", "month", "demand"]]
 

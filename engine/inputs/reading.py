@@ -41,10 +41,14 @@ from engine.inputs.tables.table import Table
 
 @dataclass(frozen=True)
 class LoadedKind:
-    """`read` returns the engine's object and the same data as a canonical table.
+    """How to read a kind of input whose files are each loaded whole, as a table.
 
-    A kind with `merge` takes several files, and makes the object from what `read` returned for each. With
-    `apart`, they may be of different formats, and each gets its own questions.
+    Attributes:
+        vocabulary: The headers that the reader knows, in plain form. They tell a header row from a title.
+        read: Turns one table into the engine's object, and the same data as a canonical table.
+        merge: Makes the object and table from what `read` gave for each file. Without it, the kind takes one file.
+        apart: Whether the files may be of different formats, so that each gets its own questions.
+        load: Turns a file into a table.
     """
 
     vocabulary: Set[str]
@@ -60,7 +64,12 @@ class LoadedKind:
 
 @dataclass(frozen=True)
 class ScannedKind:
-    """A kind whose files may be too large to load. `scan` is given them all, and reads them as it sees fit."""
+    """How to read a kind of input whose files may be too large to load.
+
+    Attributes:
+        scan: Is given all the files, and returns the engine's object and a canonical table.
+        takes_several: Whether several files may be given.
+    """
 
     scan: Callable[[Sequence[Source], Dialogue, Listener | None], tuple[Any, pd.DataFrame]]
     takes_several: bool = True
@@ -99,7 +108,16 @@ KINDS: dict[str, LoadedKind | ScannedKind] = {
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """Holds either `value` and `table`, or `error`. The dialogue is there in both cases, for the user to act on."""
+    """The outcome of `attempt`: either `value` and `table`, or `error`.
+
+    Attributes:
+        dialogue: The reader's `facts`, `notes`, `warnings` and `questions`, whether or not it succeeded. Show the
+            warnings: they can change a decision.
+        value: What the files hold, or None after an error. `attempt` lists its type for each kind.
+        table: The same data in the canonical columns, as `cloudplan read` prints it. Empty after an error.
+        error: Why the files could not be read, or None. An `OpenQuestionError` has `questions` whose answers would
+            settle it.
+    """
 
     dialogue: Dialogue
     value: Any = None
@@ -115,17 +133,36 @@ def attempt(
     take_suggestions: bool = False,
     progress: Listener | None = None,
 ) -> Reading:
-    """Read the files as this kind. A long scan reports to `progress`, and ends in an error once STOP is set."""
+    """Read files as one kind of input. A fault in a file is returned in the reading, and not raised.
+
+    Args:
+        kind: What the files are, which decides the type of the value: "offers" (`Catalog`), "demand" (`Demand`),
+            "spend" (`Spend`), "held" (`Holdings`), "scenarios" (`Scenarios`), "prices" (`History`), "spot-demand"
+            (`SpotDemand`), "availability" (`AvailabilityLog`), "resources" (`BatchResources`), "tasks" (a tuple of
+            `Slot`), "jobs" (a tuple of `Job`), "traces" (`Traces`), "cluster" (`Cluster`), "usage" (`Bill`), "rates"
+            (`RateBook`) or "commitments" (`Inventory`).
+        sources: At least one file. `sources_at` makes them from paths.
+        answers: Answers to the reader's questions, by key, such as {"date_order": "day-first"}, {"column:demand":
+            "vCPUs"} or {"where:region": "us-east-1"}. A key that ends in "@FILE" is for that file alone.
+        take_suggestions: Settle open questions with the reader's suggestions, as a page does in view of the user.
+        progress: Is told how far the scan of a billing export has got.
+
+    Returns:
+        The value and its table, or else the error. A scan that `engine.core.budget.STOP` ends is an error too.
+
+    Raises:
+        KeyError: `kind` is none of `KINDS`.
+        IndexError: `sources` is empty.
+    """
     dialogue, reader = Dialogue(answers, take_suggestions), KINDS[kind]
     name = sources[0].name
     try:
         if isinstance(reader, ScannedKind):
             name = files_name(sources)
             return Reading(dialogue, *reader.scan(sources, dialogue, progress))
-        if len(sources) > (MOST_FILES if reader.merge else 1):
-            raise InputError(
-                f"{len(sources):,} files are too many.", f"Give at most {MOST_FILES if reader.merge else 1:,}."
-            )
+        most_files = MOST_FILES if reader.merge else 1
+        if len(sources) > most_files:
+            raise InputError(f"{len(sources):,} files are too many.", f"Give at most {most_files:,}.")
         check_bytes(sum(source.size for source in sources), MOST_BYTES, "The upload")
         if len({source.name for source in sources}) < len(sources):
             raise InputError("Two files have the same name.", "Give each once, or rename one.")
@@ -133,9 +170,13 @@ def attempt(
         for source in sources:
             name = source.name
             with dialogue.about(source.name if len(sources) > 1 else "", reader.apart):
-                parts.append(reader.read(reader.load(source, dialogue, reader.vocabulary)))
+                table = reader.load(source, dialogue, reader.vocabulary)
+                parts.append(reader.read(table))
         name = files_name(sources)
-        return Reading(dialogue, *(reader.merge([value for value, _ in parts], dialogue) if reader.merge else parts[0]))
+        if reader.merge is None:
+            return Reading(dialogue, *parts[0])
+        values = [value for value, _ in parts]
+        return Reading(dialogue, *reader.merge(values, dialogue))
     except InputError as error:
         error.file = error.file or name
         return Reading(dialogue, error=error.with_traceback(None))
@@ -145,11 +186,27 @@ def attempt(
 
 
 def files_name(sources: Sequence[Source]) -> str:
-    return sources[0].name + f" and {len(sources) - 1:,} more" * (len(sources) > 1)
+    """Name some files for a message, as in "a.csv and 2 more"."""
+    if len(sources) == 1:
+        return sources[0].name
+    return f"{sources[0].name} and {len(sources) - 1:,} more"
 
 
 def sources_at(kind: str, paths: Sequence[str]) -> list[Source]:
-    """The files at these paths. Those of a scanned kind stay on disk, and may be folders."""
+    """Make the sources that `attempt` takes from paths.
+
+    Args:
+        kind: One of `KINDS`.
+        paths: Files. For "demand", "spend", "usage" and "cluster" they may also be folders, and files stay on disk
+            until they are read. For the other kinds they are loaded now.
+
+    Returns:
+        One source for each file.
+
+    Raises:
+        InputError: A file cannot be opened, or a folder is empty.
+        KeyError: `kind` is none of `KINDS`.
+    """
     if not isinstance(KINDS[kind], ScannedKind):
         return [Source.open(path) for path in paths]
     if len(paths) == 1 and Path(paths[0]).is_file():  # folders matter only in telling files apart

@@ -51,16 +51,20 @@ def test_monthly_spellings_give_the_clean_result(cli, text):
 )
 def test_faults_name_their_place_and_remedy(cli, text, message):
     done = cli("read", "demand", ("d.csv", text))
-    assert (done.code, done.out) == (2, "") and message in done.err
+    assert done.code == 2
+    assert done.out == ""
+    assert message in done.err
 
 
 def test_several_series_are_never_blended_unasked(cli):
     file = ("d.csv", "month,region,type,demand\n1,eu,a,1\n1,eu,b,2\n1,us,a,4\n2,eu,a,8\n2,us,a,16\n")
     refused = cli("read", "demand", file)
-    assert refused.code == 2 and "region is eu or us; type is a or b" in refused.err
+    assert refused.code == 2
+    assert "region is eu or us; type is a or b" in refused.err
     assert cli("read", "demand", file, "--where", "region=us").table().demand.tolist() == [4, 16]
     summed = cli("read", "demand", file, "--where", "region=eu", "--sum", "type")
-    assert summed.table().demand.tolist() == [3, 8] and "count as not running" in summed.err
+    assert summed.table().demand.tolist() == [3, 8]
+    assert "count as not running" in summed.err
     assert "eu or us" in cli("read", "demand", file, "--where", "region=asia").err
 
 
@@ -68,7 +72,8 @@ def test_a_missing_hour_is_reported_and_is_not_zero(cli):
     done = cli(
         "read", "demand", ("d.csv", "timestamp,demand\n" + hours("2027-01-01", 48, value=lambda i: "" if i == 5 else 7))
     )
-    assert done.table().demand.tolist() == [7] * 47 and "1 reading is missing" in done.err
+    assert done.table().demand.tolist() == [7] * 47
+    assert "1 reading is missing" in done.err
 
 
 def test_part_months_are_flagged_and_can_be_dropped(cli):

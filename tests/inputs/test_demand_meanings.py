@@ -142,7 +142,8 @@ def test_months_that_were_edited_to_other_dates_outrank_the_calendar_column(cli)
 def test_a_fault_under_a_month_names_the_sheets_own_cell(kind, cell):
     sheet = f"team,2027-01,2027-02,2027-03\na,1,2,3\nb,4,{cell},6\nc,7,8,9\n"
     error = attempt(kind, [Source("d.csv", sheet.encode())], {"where:team": "b"} if kind == "demand" else {}).error
-    assert (error.row, error.column) == (3, "2027-02")
+    assert error.row == 3
+    assert error.column == "2027-02"
 
 
 def test_equal_items_of_spend_are_no_repeats(cli):

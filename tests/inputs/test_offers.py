@@ -1,7 +1,8 @@
 import pytest
 
-HEADER = "offer,capacity,term_months,upfront_cost,monthly_fee,monthly_usage_cost,max_units\n"
 from tests.builders import EXPORT
+
+HEADER = "offer,capacity,term_months,upfront_cost,monthly_fee,monthly_usage_cost,max_units\n"
 
 
 def test_a_comparison_export_becomes_offers_with_real_billing(cli):
@@ -11,7 +12,8 @@ def test_a_comparison_export_becomes_offers_with_real_billing(cli):
     assert offers.monthly_usage_cost.tolist() == pytest.approx([70.08, 0, 3.066])
     assert offers.monthly_fee.tolist() == pytest.approx([0, 43.8, 0])
     assert offers.loc["t4g.nano on-demand", ["memory_gb", "burstable", "processor"]].tolist() == [0.5, True, "Arm"]
-    assert "does not state the term" in done.err and "1 row with no Linux price (row 4)" in done.err
+    assert "does not state the term" in done.err
+    assert "1 row with no Linux price (row 4)" in done.err
 
 
 def test_the_assumed_term_payment_and_system_can_be_changed(cli):
@@ -54,4 +56,6 @@ def test_a_generic_price_of_a_reservation_is_owed_when_idle(cli):
 )
 def test_faults_name_their_place_and_remedy(cli, text, message):
     done = cli("read", "offers", ("o.csv", text))
-    assert (done.code, done.out) == (2, "") and message in done.err
+    assert done.code == 2
+    assert done.out == ""
+    assert message in done.err

@@ -5,43 +5,7 @@ import json
 import pytest
 
 from tests.builders import EXPORT
-
-PRICE_LIST = (
-    "index.csv",
-    '"FormatVersion","v1.0"\n"Publication Date","2026-01-01T00:00:00Z"\n'
-    "SKU,OfferTermCode,TermType,Unit,PricePerUnit,Currency,LeaseContractLength,PurchaseOption,OfferingClass,"
-    "Product Family,Instance Type,vCPU,Memory,Tenancy,Operating System,CapacityStatus,Region Code\n"
-    + "".join(
-        f"{sku},{code},{kind},{unit},{price},USD,{plan},Compute Instance,m5.large,2,8 GiB,{variant}\n"
-        for sku, code, kind, unit, price, plan, variant in [
-            ("A", "P", "Reserved", "Quantity", 252, "1yr,Partial Upfront,standard", "Shared,Linux,Used,us-east-1"),
-            ("A", "O", "OnDemand", "Hrs", 0.1, ",,", "Shared,Linux,Used,us-east-1"),
-            ("A", "P", "Reserved", "Hrs", 0.03, "1yr,Partial Upfront,standard", "Shared,Linux,Used,us-east-1"),
-            ("A", "Q", "Reserved", "Hrs", 0, "3yr,All Upfront,convertible", "Shared,Linux,Used,us-east-1"),
-            ("A", "Q", "Reserved", "Quantity", 999, "3yr,All Upfront,convertible", "Shared,Linux,Used,us-east-1"),
-            ("A", "R", "Reserved", "Hrs", 0.02, "3yr,Partial Upfront,standard", "Shared,Linux,Used,us-east-1"),
-            ("B", "O", "OnDemand", "Hrs", 0.2, ",,", "Shared,Windows,Used,us-east-1"),
-            ("C", "O", "OnDemand", "Hrs", 0.3, ",,", "Dedicated,Linux,Used,us-east-1"),
-            ("D", "O", "OnDemand", "Hrs", 0, ",,", "Shared,Linux,AllocatedCapacityReservation,us-east-1"),
-            ("E", "O", "OnDemand", "Hrs", 0.4, ",,", "Shared,Linux,Used,eu-west-1"),
-        ]
-    ),
-)
-
-
-def azure(currency="USD"):
-    base = {"currencyCode": currency, "armRegionName": "r", "armSkuName": "Standard_D4s_v5", "unitOfMeasure": "1 Hour"}
-    rows = [
-        ("Consumption", 0.2, "D4s v5", "Dsv5 Series", None),
-        ("Consumption", 0.05, "D4s v5 Spot", "Dsv5 Series", None),
-        ("Consumption", 0.3, "D4s v5", "Dsv5 Series Windows", None),
-        ("DevTestConsumption", 0.1, "D4s v5", "Dsv5 Series Windows", None),
-        ("Reservation", 2160, "D4s v5", "Dsv5 Series", "3 Years"),
-    ]
-    keys = ("type", "retailPrice", "meterName", "productName", "reservationTerm")
-    return "azure.json", json.dumps(
-        {"Items": [base | dict(zip(keys, row, strict=True)) for row in rows], "NextPageLink": None}
-    )
+from tests.inputs.builders import PRICE_LIST, SKYPILOT, azure
 
 
 def costs(done):
@@ -66,7 +30,9 @@ def test_azure_reservations_are_for_the_whole_term_and_need_sizes(cli):
     expected = {"Standard_D4s_v5 on-demand": [4, 1, 0, 0, 146], "Standard_D4s_v5 3-year no upfront": [4, 36, 0, 60, 0]}
     sizes = ("sizes.json", '[{"name": "Standard_D4s_v5", "numberOfCores": 4, "memoryInMB": 16384}]')
     assert costs(cli("read", "offers", azure(), "--capacities", "from-names")) == expected
-    assert costs(done := cli("read", "offers", azure(), sizes)) == expected and set(done.table().memory_gb) == {16}
+    done = cli("read", "offers", azure(), sizes)
+    assert costs(done) == expected
+    assert set(done.table().memory_gb) == {16}
     windows = costs(cli("read", "offers", azure(), sizes, "--system", "Windows"))
     assert windows["Standard_D4s_v5 3-year no upfront"] == [4, 36, 0, 60, 73]
 
@@ -89,12 +55,6 @@ def test_instances_json_unfolds_effective_rates(cli):
     }
 
 
-SKYPILOT = (
-    "vms.csv",
-    "InstanceType,vCPUs,MemoryGiB,AcceleratorName,Region,AvailabilityZone,Price,SpotPrice\n"
-    "n2-standard-2,2,8,,us,a,0.1,0.02\nn2-standard-2,2,8,,us,b,0.1,0.03\n,,,T4,us,a,0.35,0.1\n"
-    "a2-highgpu-1g,12,85,,us,a,0.7,0.3\nn2-standard-4,4,16,,us,a,0,0\nn2-standard-2,2,8,,eu,a,0.2,0.02\n",
-)
 AZURE_COMPARISON = (
     "vm.csv",
     "Name,Memory,vCPUs,1 year reserved cost,Linux Pay As You Go cost\nD2 v3,8 Gib,2,0.05 hourly,0.1 hourly\n",
@@ -112,7 +72,8 @@ def test_files_merge_into_one_catalog_of_one_currency(cli):
     assert "vm.csv names no currency" in cli(*words).err
     assert set(cli(*words, "--currency", "USD").table().provider) == {"AWS", "GCP", "Azure"}
     mixed = cli("read", "offers", EXPORT, azure("EUR"), "--capacities", "from-names")
-    assert mixed.code == 2 and "USD in export.csv and EUR in azure.json" in mixed.err
+    assert mixed.code == 2
+    assert "USD in export.csv and EUR in azure.json" in mixed.err
 
 
 def test_a_savings_plan_rate_file_is_refused_with_its_cause(cli):

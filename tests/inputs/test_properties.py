@@ -15,8 +15,7 @@ from engine.inputs.reading import KINDS, UNFORESEEN, attempt
 from engine.inputs.tables import decoding, limits
 from engine.inputs.tables.source import Source
 from tests.builders import EXPORT
-from tests.inputs.test_price_formats import PRICE_LIST, SKYPILOT, azure
-from tests.inputs.test_usage_formats import CUR
+from tests.inputs.builders import CUR, PRICE_LIST, SKYPILOT, azure
 from ui.state.samples import TEMPLATES
 
 
@@ -83,7 +82,8 @@ def test_readings_survive_a_round_trip_in_any_order(values, step, data):
     table = pd.DataFrame({"timestamp": pd.date_range("2027-03-20", periods=len(values), freq=step), "demand": values})
     shuffled = table.iloc[data.draw(st.permutations(range(len(table))))].reset_index(drop=True)
     reading = read("demand", data.draw(written(shuffled)))
-    assert reading.error is None and reading.table.to_numpy().tolist() == table.to_numpy().tolist()
+    assert reading.error is None
+    assert reading.table.to_numpy().tolist() == table.to_numpy().tolist()
 
 
 SEEDS = [

@@ -4,25 +4,7 @@ import json
 
 import pytest
 
-
-def cur(*rows):
-    header = (
-        "lineItem/LineItemType,lineItem/UsageStartDate,lineItem/UsageEndDate,lineItem/ProductCode,lineItem/UsageType,"
-    )
-    lines = (f"{kind},2027-01-01T0{hour}:00:00Z,2027-01-01T0{hour + 1}:00:00Z,{rest}\n" for kind, hour, rest in rows)
-    return "cur.csv", header + "lineItem/UsageAmount,product/vcpu,pricing/publicOnDemandCost\n" + "".join(lines)
-
-
-CUR = cur(
-    ("Usage", 0, "AmazonEC2,BoxUsage:m5.large,3,2,0.3"),
-    ("Usage", 0, "AmazonEC2,BoxUsage:m5.large,3,2,0.3"),
-    ("DiscountedUsage", 0, "AmazonEC2,USW2-BoxUsage:m5.xlarge,1,4,0.2"),
-    ("Usage", 1, "AmazonS3,Requests-Tier1,900,,0.1"),
-    ("SavingsPlanCoveredUsage", 2, "AmazonEC2,BoxUsage:m5.large,0.5,2,0.05"),
-    ("SavingsPlanNegation", 2, "AmazonEC2,BoxUsage:m5.large,0.5,2,0"),
-    ("Usage", 2, "AmazonEC2,SpotUsage:m5.large,7,2,0.7"),
-    ("Usage", 2, "AmazonEC2,UnusedBox:m5.large,7,2,0.7"),
-)
+from tests.inputs.builders import CUR, cur
 
 
 def demand(done):
@@ -31,7 +13,9 @@ def demand(done):
 
 
 def test_cur_hours_become_what_ran(cli):
-    assert demand(done := cli("read", "demand", CUR)) == [16, 0, 1] and "1 of 3 periods have no machine" in done.err
+    done = cli("read", "demand", CUR)
+    assert demand(done) == [16, 0, 1]
+    assert "1 of 3 periods have no machine" in done.err
     assert demand(cli("read", "demand", CUR, "--unit", "machines")) == [7, 0, 0.5]
 
 
@@ -47,7 +31,9 @@ def test_focus_counts_instance_hours_and_not_gateway_hours(cli):
         f"{period},Usage,Compute,$0.34 per On Demand Linux c5.2xlarge Instance Hour,2,Hours,instance\n"
         f"{period},Usage,Compute,$0.045 per NAT Gateway Hour,5,Hours,NULL\n{period},Tax,Compute,VAT,NULL,NULL,NULL\n",
     )
-    assert demand(done := cli("read", "demand", file)) == [2] and "counts machines, not vCPUs" in done.err
+    done = cli("read", "demand", file)
+    assert demand(done) == [2]
+    assert "counts machines, not vCPUs" in done.err
     assert demand(cli("read", "demand", file, "--unit", "vcpus")) == [16]
 
 
@@ -58,7 +44,9 @@ def test_azure_days_become_vcpus_running(cli):
         f'{day},{category},D4s v5,1 Hour,{hours},{model},"{{""VCPUs"": 4}}"\n' for day, category, hours, model in rows
     )
     file = ("azure.csv", "Date,MeterCategory,MeterName,UnitOfMeasure,Quantity,PricingModel,AdditionalInfo\n" + text)
-    assert demand(done := cli("read", "demand", file)) == [8, 2] and "hides the peaks" in done.err
+    done = cli("read", "demand", file)
+    assert demand(done) == [8, 2]
+    assert "hides the peaks" in done.err
 
 
 def test_cost_explorer_hours_are_read_and_dollars_are_named(cli):
@@ -108,7 +96,8 @@ def test_cloudwatch_and_grafana_series(cli, text):
 def test_units_can_be_set_and_gaps_counted_as_zero(cli):
     file = ("d.csv", "time,CPUUtilization\n2027-01-01 00:00,50\n2027-01-01 01:00,25\n2027-01-01 04:00,75\n")
     done = cli("read", "demand", file, "--scale", 0.08, "--gaps", "zero")
-    assert demand(done) == [4, 2, 0, 0, 6] and "percentage" in done.err
+    assert demand(done) == [4, 2, 0, 0, 6]
+    assert "percentage" in done.err
     assert demand(cli("read", "demand", ("d.csv", "month,vCPU hours\n2027-01,1488\n2027-02,672\n"))) == [2, 1]
 
 

@@ -61,7 +61,10 @@ def wanted_files(pools: Iterable[PoolFacts]) -> list[WantedFile]:
 
 
 def _system_code(operation: str) -> str:
-    """Only a machine's operation tells its prices apart. A bill's FargateTask or Invoke need not be the file's."""
+    """The operation if it is a machine's, where it names the system, and otherwise empty.
+
+    Other operations, such as a bill's FargateTask or Invoke, need not match the price file's.
+    """
     return operation if operation.startswith("RunInstances") else ""
 
 

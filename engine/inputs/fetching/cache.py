@@ -38,7 +38,7 @@ def latest_copy(file: WantedFile) -> DatedCopy | None:
 
 
 def keep_copy(file: WantedFile, copy: DatedCopy) -> None:
-    """Raises OSError if the folder cannot be written."""
+    """Store a fetched file, and delete the oldest beyond `MOST_COPIES`. Raises OSError if that cannot be done."""
     folder = cache_folder()
     folder.mkdir(parents=True, exist_ok=True)
     draft = folder / f"{uuid.uuid4().hex}.draft"  # so that another process never reads half a file

@@ -106,7 +106,7 @@ class Download:
 
 
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    """A reply must not choose the next address."""
+    """Refuses redirects, since a reply must not choose the next address."""
 
     def redirect_request(self, *_: object, **__: object) -> None:
         return None

@@ -33,7 +33,7 @@ class WantedFile:
 
 
 def by_region(pools: Iterable[PoolFacts]) -> dict[str, list[PoolFacts]]:
-    """A region goes into addresses and file names, so a pool is left out unless its region is a plain code."""
+    """Group pools by region. One whose region is no plain code is left out, as it goes into addresses and names."""
     regions = defaultdict(list)
     for pool in pools:
         if re.fullmatch(r"[a-z][a-z0-9-]{1,39}", pool.region):

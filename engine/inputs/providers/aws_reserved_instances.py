@@ -91,7 +91,7 @@ def _hourly_rates(table: Table) -> Floats:
 
 
 def _regions(table: Table) -> list[str]:
-    """From a field that the user added, or the zone, or else the file's name. Empty if none tells."""
+    """Each row's region: from a field that the user added, the zone, or the file's name. Empty if none tells."""
     in_name = set(REGION.findall(table.file.lower()))
     by_name = in_name.pop() if len(in_name) == 1 else ""
     matches = [REGION.match(place.lower()) for place in inventory.first_filled(table, "Region", "AvailabilityZone")]

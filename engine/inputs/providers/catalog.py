@@ -31,7 +31,13 @@ ARM = re.compile(
 
 @dataclass(frozen=True)
 class Catalog:
-    """`sized` is false while the capacities are still placeholders."""
+    """The offers of some price files.
+
+    Attributes:
+        offers: One for each machine type and way to pay for it.
+        currency: A code such as "USD", or empty.
+        sized: False while the capacities are still placeholders, as in Azure's prices before they are merged.
+    """
 
     offers: tuple[Offer, ...]
     currency: str = ""
@@ -64,7 +70,7 @@ def machine_traits(
 
 
 def series_of(machine: str) -> str:
-    """m5 for m5.large, n2 for n2-standard-4, and D for D2s v5."""
+    """A machine type's series: m5 for m5.large, n2 for n2-standard-4, and D for D2s v5."""
     if re.search(r"[.-]", machine) and machine.islower():
         return re.split(r"[.-]", machine)[0]
     return re.split(r"\d", machine.removeprefix("Standard_"))[0].strip()
@@ -87,7 +93,9 @@ def priced_offer(
     fields = {"term_months": term, "upfront_cost": upfront, "monthly_fee": fee, **traits}
     if term == 1:
         fields["monthly_licence"] = None if math.isnan(licence) else round(float(licence), 8)
-    plan = Offer(machine, monthly_usage_cost=usage * (term == 1), **fields).payment_plan.lower()
+    # A reservation's licence has no bearing on the name of its payment plan.
+    machine_usage = usage if term == 1 else 0.0
+    plan = Offer(machine, monthly_usage_cost=machine_usage, **fields).payment_plan.lower()
     return Offer(" ".join(filter(None, (machine, plan, label))), monthly_usage_cost=usage, **fields)
 
 

@@ -47,7 +47,7 @@ FLAGS = ("yes", "no", "true", "false", "y", "n", "0", "1", "")
 
 
 def recognises(table: Table) -> bool:
-    """It takes a column of on-demand prices. One of yes and no, such as "Available on demand", is none."""
+    """Whether this is such an export: it has on-demand prices, and not just a flag like "Available on demand"."""
     on_demand = [terms[1] for terms in price_columns(table).values() if 1 in terms]
     priced = any(not table.cells[header].str.lower().isin(FLAGS).all() for header in on_demand)
     plain_price = table.header("price", "cost", "hourly_price", "monthly_price", "hourly_cost", "monthly_cost")
@@ -141,7 +141,7 @@ def monthly_prices(table: Table, headers: dict[int, str]) -> tuple[dict[int, np.
 
 
 def provider_of(table: Table) -> str:
-    """Whose naming rule most machines follow, or else whose own word names the prices. Empty if neither tells."""
+    """The provider whose naming rule most machines follow, or else whose term heads the prices. Empty if unclear."""
     names = table.text(*COLUMNS[0].names)
     for provider, count in Counter(map(provider_from_name, names)).most_common(1):
         if provider and count > len(names) / 2:
@@ -153,7 +153,7 @@ def provider_of(table: Table) -> str:
 
 
 def _asked_provider(table: Table) -> str:
-    """The provider only serves filters and discounts, so the question may stay open."""
+    """Ask for the provider. It only serves filters and discounts, so the question may stay open."""
     answer = table.dialogue.assume("provider", "Provider", (*NAMING_RULES, NONE), NONE)
     if answer != NONE:
         return answer

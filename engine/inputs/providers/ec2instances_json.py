@@ -37,14 +37,16 @@ def read(table: Table) -> Catalog:
     linux = numbers(table, linux_header).values * HOURS_PER_MONTH if linux_header in table.headers else sizes * np.nan
     offers = []
     for column in (column for column in columns if (column["region"], column["system"]) == (region, system)):
-        term, prepaid = 12 * int(column["years"] or 0) or 1, PREPAID[column["payment"] or "no"]
+        term = 12 * int(column["years"]) if column["years"] else 1
+        upfront_share = PREPAID[column["payment"] or "no"]
         monthly = numbers(table, column[0]).values * HOURS_PER_MONTH
         for i in np.flatnonzero((monthly > 0) & (sizes > 0)):
             traits = machine_traits(names[i], "AWS", sizes[i], memory[i], families[i])
-            label = "convertible" * (column["kind"] == "Convertible")
+            label = "convertible" if column["kind"] == "Convertible" else ""
             # AWS's reserved prices include the licence. "dedicated" is Linux on hardware of one's own.
             licence = licence_in(monthly[i], linux[i]) if term == 1 and system != "dedicated" else 0.0
-            upfront, fee = monthly[i] * term * prepaid, monthly[i] * (1 - prepaid)
+            upfront = monthly[i] * term * upfront_share
+            fee = monthly[i] * (1 - upfront_share)
             offers.append(priced_offer(names[i], term, upfront, fee, label, licence, **traits))
     if not offers:
         raise no_offers(f"none has a {system} price in {region}")

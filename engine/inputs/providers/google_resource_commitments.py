@@ -86,7 +86,7 @@ def _committed_parts(table: Table) -> dict[str, Floats]:
 
 
 def _series(commitment_type: str) -> str:
-    """N2D for GENERAL_PURPOSE_N2D. A type that follows no known pattern stays as it is, and matches no pool."""
+    """A type's series, such as N2D for GENERAL_PURPOSE_N2D. An unknown type stays as it is, and matches no pool."""
     if named := re.match(r"[A-Z]+_(?:PURPOSE|OPTIMIZED)_([A-Z]\d[A-Z\d]*)", commitment_type):
         return named[1]
     return FIRST_SERIES.get(commitment_type, commitment_type)

@@ -61,9 +61,8 @@ def memory_amounts(table: Table, header: str, *, may_be_blank: bool = True) -> F
         values = numbers(table, header, MEMORY).values
         values[cells.str.fullmatch(r"\d{9,}m").to_numpy()] /= 1e9  # a small m is a thousandth of a byte
         if _header_unit(header) not in MEMORY:
-            values[cells.str.fullmatch(r"\d{6,}|[\d.]+[eE]\+?\d+").to_numpy()] /= (
-                GIB  # a quantity with no suffix is in bytes
-            )
+            in_bytes = cells.str.fullmatch(r"\d{6,}|[\d.]+[eE]\+?\d+").to_numpy()  # a large quantity with no suffix
+            values[in_bytes] /= GIB
         table.dialogue.note("Read memory in GiB. Give the node's memory in GiB too.")
     check_amounts(table, header, values, "memory", may_be_blank=may_be_blank)
     return values

@@ -34,13 +34,13 @@ def provider_from_name(name: str) -> str:
 
 
 def usable_vcpus(azure_size: str, listed: float) -> float:
-    """2 for E8-2s v5, which Azure's lists give the 8 of its parent."""
+    """The vCPUs that an Azure size can use: 2 for E8-2s v5, which Azure lists with the 8 of its parent."""
     constrained = CONSTRAINED.fullmatch(machine_key(azure_size))
     return float(constrained[1]) if constrained else listed
 
 
 def machine_key(name: str) -> str:
-    """Standard_D2s_v5 and "D2s v5" are one machine."""
+    """One spelling for a machine type, so that Standard_D2s_v5 and "D2s v5" match."""
     return re.sub(r"^standard|[\s_]", "", name.casefold())
 
 
@@ -50,7 +50,7 @@ def is_size_list(table: Table) -> bool:
 
 
 def read_sizes(table: Table) -> Sizes:
-    """Such as the output of `az vm list-sizes`."""
+    """Read a list of machine sizes, such as the output of `az vm list-sizes`."""
     found = match_columns(table, COLUMNS)
     vcpus, header = amounts(table, found["capacity"], "vCPU count"), found.get("memory_gb", "")
     memory = (
@@ -64,7 +64,7 @@ def read_sizes(table: Table) -> Sizes:
 
 
 def vcpus_from_name(name: str) -> float:
-    """NaN unless the provider's naming rule settles it. Older series do not follow those rules."""
+    """The vCPUs that a type's name implies, or NaN if no naming rule settles it, as for older series."""
     if name in ("c4.8xlarge", "d2.8xlarge"):  # a whole server, which is larger than the rule says
         return 36
     if aws := re.fullmatch(r"([a-z]+)(\d)[a-z-]*\.(nano|micro|small|medium|large|(\d*)xlarge)", name):

@@ -31,7 +31,7 @@ PARTS_OF_A_CORE = {"millicore": 1e-3, "nanocore": 1e-9, "nano_core": 1e-9}
 
 @dataclass(frozen=True, eq=False)
 class MetricSeries:
-    """`values` are indexed by seconds since 1970."""
+    """One series of a reply. `values` are indexed by seconds since 1970."""
 
     labels: dict[str, str]
     values: pd.Series
@@ -48,7 +48,7 @@ class MetricSeries:
         return self._label("container")
 
     def _label(self, name: str) -> str:
-        """Beside exported_pod, the label pod names the exporter."""
+        """A label's value under any of its spellings. If there is an exported_pod, plain labels name the exporter."""
         if "exported_pod" in self.labels:
             return self.labels.get(f"exported_{name}", "")
         return next(filter(None, map(self.labels.get, (name, f"{name}_name", f"k8s_{name}_name"))), "")
@@ -88,7 +88,7 @@ def read_range_reply(text: str, dialogue: Dialogue) -> pd.DataFrame:
 
 
 def _parse(text: str, dialogue: Dialogue) -> list[MetricSeries]:
-    """Replies saved one after another are joined, and so are the copies that several scrapers made of a pod."""
+    """The series in the text. Consecutive replies are joined, and so are several scrapers' copies of a pod."""
     points: dict[tuple[tuple[str, str], ...], dict[float, float]] = defaultdict(dict)
     try:
         for reply in json_documents(text):
@@ -155,7 +155,7 @@ def _job_names(series: Sequence[MetricSeries]) -> list[str]:
 
 
 def _on_one_clock(series: list[pd.Series]) -> list[pd.Series]:
-    """Raw samples are scraped at their own instants, and would otherwise never be added up."""
+    """Move samples to common times. Each is scraped at its own instant, and they could otherwise not be added up."""
     steps = np.concatenate([np.diff(one.index) for one in series])
     if not len(steps):
         return series
@@ -164,7 +164,7 @@ def _on_one_clock(series: list[pd.Series]) -> list[pd.Series]:
 
 
 def _only_rises(values: pd.Series) -> bool:
-    """A counter that a query has stripped of its name. It falls only at a rare restart."""
+    """Whether the values look like a counter, which falls only at a rare restart. A query may have hidden its name."""
     changes = values.diff().dropna()
     return bool(len(changes) > 10 and (changes > 0).mean() > 0.9)
 

@@ -45,7 +45,7 @@ class AvailabilityLog:
     end: pd.Timestamp | None
 
     def reaching(self, machines: int) -> Availability:
-        """When at least this many could be had."""
+        """The steps in which at least this many machines could be had."""
         return Availability(self.counts >= machines, self.step_seconds / 60)
 
 
@@ -89,7 +89,7 @@ def _one_series(table: Table) -> tuple[Table, dict[str, str]]:
 
 
 def _counts(table: Table, header: str) -> Floats:
-    """NaN where there is no reading."""
+    """The machines available in each row, with NaN where there is no reading."""
     cells = table.cells[header].str.lower().replace(WORDS)
     remedy = "Write 1 or 0, yes or no, or a whole number of machines."
     table.refuse(~blank(cells) & ~cells.str.match(r"[-+]?[.,]?\d"), header, "{} is not an availability.", remedy)

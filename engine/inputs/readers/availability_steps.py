@@ -38,9 +38,8 @@ def in_even_steps(table: Table, header: str, readings: pd.Series) -> tuple[pd.Se
         elif table.dialogue.given("step_minutes") is None:
             raise table.dialogue.unsettled("One reading does not show how long a step is.", "step_minutes")
         seconds = (readings.index[-1] - readings.index[0]).total_seconds()
-        return readings.reindex(
-            _grid(header, readings, int(np.ceil(seconds / wanted)) + 1, wanted), method="ffill"
-        ), wanted
+        grid = _grid(header, readings, int(np.ceil(seconds / wanted)) + 1, wanted)
+        return readings.reindex(grid, method="ffill"), wanted
 
     steps = _with_gaps_treated(table, header, readings, own)
     if wanted == own:
@@ -57,7 +56,7 @@ def _pauses(readings: pd.Series) -> Floats:
 
 
 def _one_a_moment(table: Table, header: str, readings: pd.Series) -> pd.Series:
-    """In order of time. Of readings that disagree the lowest is kept, so that the order of rows never matters."""
+    """One reading for each time, in order. Of several the lowest is kept, so that the order of rows never matters."""
     moments = readings.groupby(level=0)
     lowest = moments.min()
     clashes = int((lowest < moments.max()).sum())
@@ -86,7 +85,7 @@ def _even_step(pauses: Floats) -> int | None:
 
 
 def _few_gaps(near: np.ndarray, on_grid: np.ndarray) -> bool:
-    """In a short file, a gap or two is a large share of the pauses."""
+    """Whether the readings are even but for a gap or two, which in a short file is a large share of the pauses."""
     return bool(on_grid.all() and (~near).sum() <= 2)
 
 
@@ -120,7 +119,7 @@ def _with_gaps_treated(table: Table, header: str, readings: pd.Series, step: int
 
 
 def _gap_treatment(table: Table, steps: pd.Series, gaps: np.ndarray, step: int) -> str:
-    """A long gap could be an outage of spot or of the probe, so the user must say which."""
+    """Which of `TREATMENTS` to apply. A long gap could be an outage of spot or of the probe, so the user must say."""
     dialogue, missing = table.dialogue, int(gaps.sum())
     follows = steps.dropna().index[int(gaps.argmax())]
     found = (

@@ -49,7 +49,7 @@ TASK_VOCABULARY = vocabulary(TASK_COLUMNS)
 
 @dataclass(frozen=True)
 class BatchResources:
-    """`period` is what the costs are for, where that is known."""
+    """The machines that a batch may rent. `period` is the time that their costs are for, where that is known."""
 
     items: tuple[Resource, ...]
     currency: str = ""
@@ -65,7 +65,8 @@ class BatchResources:
             }
             traits = {"vcpus": offer.capacity, **traits, "burstable": "yes" if offer.burstable else "no"}
             short = offer.name.replace(" on-demand", "")
-            cost, known = round(offer.monthly_usage_cost / HOURS_PER_MONTH, 10), {k: v for k, v in traits.items() if v}
+            cost = round(offer.monthly_usage_cost / HOURS_PER_MONTH, 10)
+            known = {name: value for name, value in traits.items() if value}
             items.append(Resource(offer.name if short in names else short, cost, offer.max_units, known))
         if not items:
             raise InputError("The catalog has no on-demand offer to use as a resource.", "Give a resources file.")
@@ -122,7 +123,7 @@ def _one_resource_a_row(table: Table) -> BatchResources:
 
 
 def _attribute_name(header: str) -> str:
-    """One word, so that a rule can name it: "Memory (GB)" becomes memory_gb."""
+    """A header as one word, so that a rule can name it: "Memory (GB)" becomes memory_gb."""
     return re.sub(r"\W+", "_", header.lower()).strip("_") or header
 
 

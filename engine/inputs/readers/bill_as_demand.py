@@ -36,7 +36,7 @@ Pools = Mapping[str, PoolFacts]
 def demand_from_bill(
     files: SortedFiles, dialogue: Dialogue, progress: Listener | None, spend: bool
 ) -> tuple[BilledDemand, pd.DataFrame]:
-    """With `spend`, the demand is money an hour at on-demand prices."""
+    """Scan billing exports into one series of demand. With `spend`, it is money an hour at on-demand prices."""
     if not spend and (in_money := [layout for layout in files.exports if layout.quantity is None]):
         raise InputError(
             "This export holds money, not capacity: it has no usage in hours.",
@@ -97,7 +97,7 @@ def _machines(pools: Pools, dialogue: Dialogue) -> Pools:
 
 
 def _in_region(pools: Pools, key: str, dialogue: Dialogue, spend: bool) -> Pools:
-    """A Savings Plan spans regions, so spend is added up unless the user picks one. Machines are not."""
+    """The pools of the chosen region. Spend is added up by default, as a Savings Plan spans regions."""
     regions = sorted({pool.region or BLANK for pool in pools.values()})
     given = dialogue.given(key) if key else None
     if len(regions) == 1 and given is None:
@@ -119,7 +119,7 @@ def _in_region(pools: Pools, key: str, dialogue: Dialogue, spend: bool) -> Pools
 
 
 def _timeline(summary: ScanSummary, monthly: bool, dialogue: Dialogue) -> Timeline:
-    """Lines that last a month are spread over its hours."""
+    """The bill's readings. Lines that last a month are spread over its hours."""
     lines = summary.cells(COVERABLE_LINES)
     if not monthly:
         return timeline_of(lines, summary.cells(OTHER_LINES), dialogue)
@@ -128,7 +128,10 @@ def _timeline(summary: ScanSummary, monthly: bool, dialogue: Dialogue) -> Timeli
 
 
 def _sizes(summary: ScanSummary, pools: Pools, dialogue: Dialogue) -> Floats:
-    """vCPUs where the bill states them. Otherwise machines, unless the user has sizes read from the type names."""
+    """What one unit of each pool adds to the demand.
+
+    That is its vCPUs where the bill states them. Otherwise it is 1, unless sizes are read from the type names.
+    """
     in_vcpus = [name for name, pool in pools.items() if pool.unit == "vCPUs"]
     sizes = np.array([1.0 if name in in_vcpus else pool.vcpus for name, pool in pools.items()])
     inferred = any(name not in in_vcpus and name not in summary.sized_pools for name in pools)

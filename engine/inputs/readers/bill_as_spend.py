@@ -66,7 +66,7 @@ def _unreserved_lines(summary: ScanSummary) -> tuple[dict[str, list[int]], dict[
 
 
 def _list_prices(summary: ScanSummary, pool: PoolFacts, numbers: list[int], days: Ints) -> Floats:
-    """Each day's own price, so that the spend adds up to the bill's when prices change."""
+    """The pool's list price on each day, so that the spend adds up to the bill's when prices change."""
     latest = summary.price(numbers, TotalColumn.LISTED)
     if math.isnan(latest) or any(summary.meanings[number].price_block > 1 for number in numbers):
         return np.full(len(days), pool.list_price)

@@ -10,7 +10,7 @@ from engine.selection.demand import Demand
 
 @dataclass(frozen=True, eq=False)
 class BilledDemand(Demand):
-    """`machines` are the types that the bill names, which may be none."""
+    """Demand that was read from a bill. `machines` are the types that the bill names, which may be none."""
 
     machines: tuple[str, ...] = ()
 

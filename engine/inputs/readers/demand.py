@@ -48,7 +48,7 @@ SERIES_WORDS = re.compile(r"series|region|zone|type|family|account|project|clust
 def read_demand(
     sources: Sequence[Source], dialogue: Dialogue, progress: Listener | None, spend: bool = False
 ) -> tuple[Demand, pd.DataFrame]:
-    """From one table, or a bill in any number of files. With `spend`, the demand is money an hour."""
+    """Read demand from one table, or from a bill in any number of files. With `spend`, it is money an hour."""
     check_upload(sources)
     known = VOCABULARY | {"spend", "cost"} if spend else VOCABULARY
     files = sort_files(parts_of(list(dict.fromkeys(sources))), dialogue, known)
@@ -93,11 +93,11 @@ def _from_table(table: Table, spend: bool) -> tuple[Demand, pd.DataFrame]:
 
 
 def _with_calendar(table: Table) -> Table:
-    """Our own output numbers the months and names them too. The names say more."""
+    """Keep one column of months. Our own output both numbers and names them, and the names say more."""
     if CALENDAR_MONTH not in table.cells or "month" not in table.cells:
         return table
     cells = table.cells.drop(columns=CALENDAR_MONTH)
-    if looks_like_times(table.cells["month"]):  # as in the page's editor, where these are the ones to change
+    if looks_like_times(table.cells["month"]):  # the page's editor puts dates here, and the user edits those
         return replace(table, cells=cells)
     if (table.cells[CALENDAR_MONTH] == "").any():
         table.dialogue.note(f"Some rows have no {CALENDAR_MONTH}, so the months are only numbered.")
@@ -138,7 +138,9 @@ def _value_columns(table: Table, time: str, spend: bool) -> list[str]:
     named = [h for h in table.headers if h != time and bare(h) in vocabulary([VALUE]) and not spend]
     exact = [header for header in named if bare(header) == VALUE.role]
     likely = exact or [header for header in named if header in numeric] or candidates or named
-    choices = [header for header in table.headers if header != time] + [SUM] * (len(candidates) > 1)
+    choices = [header for header in table.headers if header != time]
+    if len(candidates) > 1:
+        choices.append(SUM)
     if not choices:
         raise InputError("The file has only one column.", "Give a month or timestamp column, and a demand column.")
     key, default = "column:demand", likely[0] if len(likely) == 1 else None
@@ -153,7 +155,8 @@ def _value_columns(table: Table, time: str, spend: bool) -> list[str]:
         names = listing(map(clip, passed_over), 4)
         table.dialogue.warn(f"Only '{clip(answer)}' is read, not {names}. To add them up, give --column demand=sum.")
     chosen = [header for header in candidates if "total" not in bare(header)] if answer == SUM else [answer]
-    table.dialogue.facts["Columns"] += f", {' + '.join(chosen[:12])}{' + …' * (len(chosen) > 12)} as demand"
+    shown = [*chosen[:12], "…"] if len(chosen) > 12 else chosen
+    table.dialogue.facts["Columns"] += f", {' + '.join(shown)} as demand"
     return chosen
 
 
@@ -188,7 +191,7 @@ def _item_column(table: Table, group: Ints, others: list[str]) -> list[str]:
 
 
 def _warn_of_items(table: Table, rows: pd.DataFrame, others: list[str], summed: list[str], spend: bool) -> None:
-    """Rows may be things or charges, and not one series' readings."""
+    """Warn if the rows look like an inventory or separate charges, and not like one series' readings."""
     if summed:
         return
     for header in others:

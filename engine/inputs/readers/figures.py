@@ -61,7 +61,7 @@ def demand_values(table: Table, headers: list[str], spend: bool = False) -> tupl
 
 
 def _currency_in(header: str) -> str:
-    """As in CostUSD."""
+    """The currency code that ends a header such as CostUSD, or empty."""
     return next((code for code in CODES.split() if header.endswith(code)), "")
 
 
@@ -72,7 +72,7 @@ def marking_columns(table: Table, spend: bool) -> list[str]:
 
 
 def settle_currency(table: Table, value_header: str) -> None:
-    """A column of currencies must name just one, unless the figures' own header names theirs."""
+    """Record the currency that a column of codes names, unless the figures' header names one. Several are refused."""
     facts = table.dialogue.facts
     for header in marking_columns(table, spend=True):
         if not _currency_in(value_header):
@@ -144,7 +144,7 @@ def as_levels(table: Table, rows: pd.DataFrame, label: str, monthly: bool, spend
 
 
 def _by_clock_hour(table: Table, rows: pd.DataFrame, step: pd.Timedelta, are_totals: bool) -> pd.DataFrame:
-    """A Savings Plan is settled on each hour's sum, however that is spread within the hour."""
+    """Turn finer readings of spend into hours, since a Savings Plan is settled on each clock hour's sum."""
     groups = rows.assign(row=rows.index, period=rows["period"].dt.floor("h")).groupby("period", as_index=False)
     hours = groups.agg(demand=("demand", "mean"), readings=("demand", "size"), row=("row", "min")).set_index("row")
     table.dialogue.note("The spend is finer than an hour, and is settled by the clock hour, as Savings Plans are.")

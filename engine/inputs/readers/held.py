@@ -55,9 +55,13 @@ STATES = {
 
 @dataclass(frozen=True, eq=False)
 class Holdings:
-    """`rows` has the canonical columns, NaN or empty where blank. `start` is a first month and `expires` a last one.
+    """The reservations and Savings Plans that one file says are held.
 
-    If `numbered`, its index is the file's row numbers.
+    Attributes:
+        file: Its name, for messages.
+        rows: The canonical columns, NaN or empty where blank. `start` is a first month and `expires` a last one.
+        currency: A code such as "USD", or empty.
+        numbered: Whether the index of `rows` is the file's row numbers.
     """
 
     file: str
@@ -158,7 +162,7 @@ def _check_starts(table: Table, found: dict[str, str], rows: pd.DataFrame) -> No
 
 
 def _months(table: Table, header: str | None, month_of: Callable[[pd.Timestamp], str]) -> pd.Series:
-    """Each date's month by this rule. A month without a day is taken as it is."""
+    """The month that `month_of` gives for each row's date. A month without a day is taken as it is."""
     months = pd.Series("", table.cells.index, dtype="str")
     dated = table.keep(table.text(header or "") != "") if header else None
     if header and dated:

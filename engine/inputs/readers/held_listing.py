@@ -16,7 +16,10 @@ DAY = pd.Timedelta(days=1)
 
 
 def first_month(start: pd.Timestamp) -> str:
-    """A month goes to the commitment in force when its last day ends, so that a renewal leaves no gap or overlap."""
+    """The first month that a commitment with this start serves.
+
+    A month goes to the commitment in force when its last day ends, so that a renewal leaves no gap or overlap.
+    """
     return str((start + DAY).to_period("M"))
 
 
@@ -38,7 +41,7 @@ def held_rows(found: CommitmentList, dialogue: Dialogue) -> list[dict[str, objec
 
 
 def _hourly_fee(held: HeldCommitment) -> float:
-    """0 if the commitment is paid for. Azure names a plan's billing only when it is monthly."""
+    """0 if the commitment is paid for, and otherwise NaN. Azure names a plan's billing only when it is monthly."""
     paid_for = held.payment == ALL_UPFRONT or (held.provider, held.kind, held.payment) == (AZURE, "compute-plan", "")
     return 0.0 if paid_for else math.nan
 
@@ -64,7 +67,7 @@ def _row(held: HeldCommitment, monthly_fee: float) -> dict[str, object]:
 
 
 def _warn_of_scope(commitments: list[HeldCommitment], dialogue: Dialogue) -> None:
-    """The demand has no region or system, so the user must see what was pooled."""
+    """Warn of the regions and systems that were pooled, since the demand has neither."""
     regions = sorted({held.region for held in commitments} - {""})
     systems = sorted({held.system for held in commitments} - {""})
     scopes = regions if len(regions) > 1 else []

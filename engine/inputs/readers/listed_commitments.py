@@ -27,7 +27,7 @@ def listed_rows(commitments: tuple[HeldCommitment, ...], ended: frozenset[str]) 
 
 
 def read_listed(table: Table) -> CommitmentList:
-    """The reverse of `listed_rows`."""
+    """Read commitments back from the rows that `listed_rows` writes."""
     ended = frozenset(table.text("mark")[table.text("state").str.lower() == "ended"]) - {""}
     if header := table.header("state"):
         table, _ = inventory.live_rows(table, header, STATES)

@@ -42,7 +42,8 @@ def merge_catalogs(files: Sequence[PriceFile], dialogue: Dialogue) -> tuple[Cata
     ]
     if shared:
         dialogue.warn(f"{plural(len(shared), 'offer is', 'offers are')} in several files; each is kept.")
-    catalog, on_demand = Catalog(tuple(merged), _currency(priced, dialogue)), sum(offer.on_demand for offer in merged)
+    catalog = Catalog(tuple(merged), _currency(priced, dialogue))
+    on_demand = sum(offer.on_demand for offer in merged)
     dialogue.facts["Offers"] = f"{on_demand:,} on-demand and {len(merged) - on_demand:,} reserved"
     dialogue.facts["Currency"] = catalog.currency or "not stated"
     return catalog, catalog.table()
@@ -55,7 +56,8 @@ def _currency(files: Sequence[PriceFile], dialogue: Dialogue) -> str:
             f"The files are in different currencies: {listing(f'{code} in {name}' for code, name in named.items())}."
         )
         raise InputError(fault, "Convert them to one currency.")
-    currency, silent = next(iter(named), ""), [file.name for file in files if not file.catalog.currency]
+    currency = next(iter(named), "")
+    silent = [file.name for file in files if not file.catalog.currency]
     if currency and silent:
         why = f"{listing(silent)} names no currency, while {named[currency]} is in {currency}."
         dialogue.ask("currency", "Currency of all the files", [currency], why)

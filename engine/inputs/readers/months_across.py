@@ -17,7 +17,10 @@ from engine.inputs.tables.times import MONTH_NAMES, looks_like_times
 
 @dataclass(frozen=True, eq=False)
 class TurnedTable(Table):
-    """Its rows keep the sheet's numbers, so each number occurs once a month. Errors name the sheet's own cell."""
+    """A sheet with months across the top, turned into one row a month.
+
+    Its rows keep the sheet's numbers, so each number occurs once a month. Errors name the sheet's own cell.
+    """
 
     value: str = ""
 
@@ -31,7 +34,7 @@ class TurnedTable(Table):
 
 
 def month_headers(table: Table) -> list[str]:
-    """Empty unless the months run across the top."""
+    """The headers that are months, or none unless there are several."""
     months = [header for header in table.headers if _is_month(header.lower())]
     return months if len(months) > 1 else []
 

@@ -42,7 +42,9 @@ def read_prices(table: Table) -> tuple[History, pd.DataFrame]:
     table = _with_aws_headers(table)
     dated = [header for header in table.headers[:50] if looks_like_times(table.cells[header])]
     figures = [header for header in table.headers[:50] if header not in dated and is_numeric(table.cells[header])]
-    guesses = dict(zip(["timestamp"], dated, strict=False)) | ({"price": figures[0]} if len(figures) == 1 else {})
+    guesses = {"timestamp": dated[0]} if dated else {}
+    if len(figures) == 1:
+        guesses["price"] = figures[0]
     found = match_columns(table, COLUMNS, guesses)
     keys = series_columns(
         table, [header for header in table.headers if header not in (*found.values(), *dated)], figures
@@ -66,7 +68,7 @@ def read_prices(table: Table) -> tuple[History, pd.DataFrame]:
 
 
 def _with_aws_headers(table: Table) -> Table:
-    """`aws ec2 describe-spot-price-history --output text` has no header, and older versions have no zone id."""
+    """Name the columns of `aws ec2 describe-spot-price-history --output text`. Older versions have no zone id."""
     records = table.cells.iloc[:, 0] == "SPOTPRICEHISTORY"
     names = [name for name in AWS_TEXT if len(table.headers) == len(AWS_TEXT) or name != "AvailabilityZoneId"]
     if table.has_header or not records.any() or len(names) != len(table.headers):
@@ -76,7 +78,7 @@ def _with_aws_headers(table: Table) -> Table:
 
 
 def series_columns(table: Table, spare: list[str], figures: list[str]) -> list[str]:
-    """Every label that varies marks a series, unless another label already tells the same ones apart."""
+    """The columns that tell series apart: every label that varies, unless another already splits the rows alike."""
     known = {plain(name) for name in SERIES}
     keys, groups = [], np.zeros(len(table), np.int64)
     for header in sorted(spare[:200], key=lambda header: bare(header) not in known):
@@ -121,7 +123,7 @@ def _hourly(table: Table, updates: pd.Series, has_zone: bool) -> pd.Series:
 
 
 def _zigzags(updates: pd.Series) -> bool:
-    """Interleaved zones show as updates at odd times whose changes mostly undo the one before."""
+    """Whether several zones seem mixed: updates come at odd times, and each change mostly undoes the one before."""
     changes = np.diff(np.log(updates.to_numpy()))
     if len(changes) < 50 or len(np.unique(np.diff(updates.index.to_numpy()))) < 10 or np.mean(changes != 0) < 0.5:
         return False

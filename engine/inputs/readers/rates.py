@@ -90,7 +90,7 @@ def _latest(files: list[pd.DataFrame], dialogue: Dialogue) -> pd.DataFrame | Non
 
 
 def _joined(earlier: RateTable, later: RateTable, file: str) -> RateTable:
-    """A commitment may have its pools in several files, but a pool cannot have two rates."""
+    """Join two files' rates. A commitment may have its pools in several files, but a pool cannot have two rates."""
     commitments = {commitment.name: commitment for commitment in earlier.commitments}
     for added in later.commitments:
         known = commitments.get(added.name, added)

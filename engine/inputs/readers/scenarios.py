@@ -95,7 +95,7 @@ def _rows(table: Table, scenario: object, periods: Ints | pd.DatetimeIndex, head
 
 
 def _complete(table: Table, rows: pd.DataFrame, header: str, dated: bool) -> pd.DataFrame:
-    """Each scenario must have each month exactly once. `rows` are sorted."""
+    """The sorted rows without repeats. A scenario that lacks a month, or has two demands for one, is refused."""
     repeats = rows.duplicated().to_numpy()
     table.keep(~np.isin(table.rows, rows.index[repeats]), "that repeat an earlier one")
     rows = rows[~repeats]
@@ -110,7 +110,8 @@ def _complete(table: Table, rows: pd.DataFrame, header: str, dated: bool) -> pd.
         number, fault, remedy = month[place], "a second demand for month {}", "Keep one row for each month."
     else:
         early = month[place] > expected[place]
-        number, remedy = expected[place] if early else month[place] + 1, "Give every scenario every month."
+        number = expected[place] if early else month[place] + 1
+        remedy = "Give every scenario every month."
         fault = f"no demand for month {{}}, which should come {'before' if early else 'after'} this row"
     fault = fault.format(when.month_name(number) if dated else number)
     raise InputError(

@@ -16,6 +16,8 @@ from engine.selection.demand import Demand
 
 @dataclass(frozen=True, eq=False)
 class Spend:
+    """A history of on-demand spend. The readings of `hourly` are money an hour, in `currency` if that is known."""
+
     hourly: Demand
     currency: str
 

@@ -27,6 +27,8 @@ GIGABYTES = {"gb": 1.0, "gib": 1.0, "mb": 1e-3, "mib": 2**-10, "tb": 1e3, "tib":
 
 @dataclass(frozen=True, eq=False)
 class SpotDemand:
+    """The GB to deliver in each hour, and each hour's rent if the file gives it."""
+
     demand_gb: Floats
     prices: Floats | None = None
     currency: str = ""

@@ -16,7 +16,10 @@ CALENDAR_MONTH = "calendar_month"
 
 
 def as_demand(table: Table, rows: pd.DataFrame, time: str, monthly: bool) -> tuple[Demand, pd.DataFrame]:
-    """`rows` has period and demand, and is indexed by row number. `time` is the header to name in errors."""
+    """Make a `Demand`, and its canonical table, from rows in time order.
+
+    `rows` has period and demand, and is indexed by row number. `time` is the header to name in errors.
+    """
     given = table.dialogue.assume("scale", "Multiply the demand by", (), "1", routine=True)
     factor = pd.to_numeric(given, errors="coerce")
     if not 0 < factor < 1e12:

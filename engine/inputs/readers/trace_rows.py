@@ -77,12 +77,12 @@ def trace_rows(table: Table) -> TraceFile:
         dated = [header for header in table.headers[:50] if counts_time(header, table.cells[header])]
         if not dated:
             return _untimed(table, name)
-    guesses = dict(zip(["timestamp"], dated, strict=False))
+    guesses = {"timestamp": dated[0]} if dated else {}
     return _wide(table, guesses) if _is_wide(table, dated) else _long(table, name, guesses)
 
 
 def _is_wide(table: Table, dated: list[str]) -> bool:
-    """Columns of numbers are jobs, even if one is named like a role, such as 'service' or 'load'."""
+    """Whether each column of numbers is a job. One may be named like a role, such as 'service' or 'load'."""
     if table.dialogue.given("column:cpu"):
         return False
     time = table.header(*TIME.names) or next(iter(dated), None)
@@ -208,7 +208,7 @@ def _require_one_reading_a_time(table: Table, rows: pd.DataFrame, found: dict[st
 
 
 def _sum_containers(rows: pd.DataFrame, dialogue: Dialogue) -> pd.DataFrame:
-    """A pod's containers share a node. A row with no container, beside rows with one, repeats their total."""
+    """Add up each pod's containers. A row with no container, beside rows with one, is their total and is dropped."""
     named = ~rows["container"].isin(["", "POD"])
     rows = rows[named | ~named.groupby(rows["job"]).transform("any")]
     by_time = rows.groupby(["timestamp", "job", "container"]).max().groupby(["timestamp", "job"])
@@ -236,7 +236,8 @@ def _wide(table: Table, guesses: dict[str, str]) -> TraceFile:
         raise InputError("Many times occur more than once, so a column cannot be one job.", remedy, column=time)
     note_unused(table, [time, *jobs])
     table.dialogue.note(f"Read each of the columns {listing(map(clip, jobs), 4)} as a job.")
-    stamps, loads = trace_times(table, time).to_numpy(), np.concatenate([cpu_amounts(table, job) for job in jobs])
+    stamps = trace_times(table, time).to_numpy()
+    loads = np.concatenate([cpu_amounts(table, job) for job in jobs])
     rows = {"timestamp": np.tile(stamps, len(jobs)), "job": pd.Categorical(jobs).repeat(len(table)), "cpu": loads}
     units = {cpu_unit(table, job) for job in jobs[:5]}
     return TraceFile(pd.DataFrame(rows), units.pop() if len(units) == 1 else "")

@@ -54,7 +54,7 @@ def _all_rows(parts: Sequence[TraceFile], dialogue: Dialogue) -> pd.DataFrame:
 
 
 def merge_traces(parts: Sequence[TraceFile], dialogue: Dialogue) -> tuple[Traces, pd.DataFrame]:
-    """On one clock, at the step of the coarsest job. Of several readings in one step, the highest counts."""
+    """Put all jobs on one clock, at the step of the coarsest. Of several readings in one step, the highest counts."""
     rows = _all_rows(parts, dialogue)
     if rows.empty:
         raise InputError("Every reading is blank.", "Choose another column.")
@@ -67,7 +67,7 @@ def merge_traces(parts: Sequence[TraceFile], dialogue: Dialogue) -> tuple[Traces
     ordered = pd.DataFrame({"job": job, "hour": hours})[rows["cpu"].notna().to_numpy()]
     ordered = ordered.drop_duplicates().sort_values(["job", "hour"])
     seconds = ordered.groupby("job")["hour"].diff().groupby(ordered["job"]).median().max() * 3600
-    step = max(round(seconds / 60), 1) / 60 if seconds == seconds else 1.0
+    step = max(round(seconds / 60), 1) / 60 if pd.notna(seconds) else 1.0
     place = np.round(hours / step).astype(np.int64)
     if len(names) * (place.max() + 1) > MOST_CELLS:
         fault = f"From {start:%Y-%m-%d} to {rows['timestamp'].max():%Y-%m-%d}, the jobs have over {MOST_CELLS:,} steps."

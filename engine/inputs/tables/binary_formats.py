@@ -64,7 +64,7 @@ def workbook_grid(data: bytes, dialogue: Dialogue) -> Grid:
 
 
 def _check_sheet_sizes(data: bytes) -> None:
-    """A sheet is loaded as a full rectangle, so one stray far-off cell could take gigabytes."""
+    """Refuse a huge sheet. It is loaded as a full rectangle, so one stray far-off cell could take gigabytes."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     for name in archive.namelist():
         if name.startswith("xl/worksheets/") and name.endswith(".xml"):

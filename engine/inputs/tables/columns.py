@@ -14,7 +14,13 @@ from engine.inputs.tables.table import Table, bare, plain
 
 @dataclass(frozen=True)
 class Column:
-    """`role` is the canonical header. `synonyms` are other headers for it, separated by spaces, likeliest first."""
+    """A column that a reader looks for.
+
+    Attributes:
+        role: Its canonical header.
+        synonyms: Other headers for it, separated by spaces, likeliest first.
+        required: Whether a file must have it.
+    """
 
     role: str
     synonyms: str = ""

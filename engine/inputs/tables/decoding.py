@@ -78,7 +78,7 @@ def decode(data: bytes, dialogue: Dialogue) -> str:
 
 
 def _wide_encoding(head: bytes) -> str | None:
-    """UTF-16 without a mark shows as a zero in every other byte."""
+    """Detect UTF-16 without a byte order mark, which shows as a zero in every other byte."""
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
         return "utf-16-be" if even > odd else "utf-16-le"

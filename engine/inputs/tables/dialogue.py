@@ -14,16 +14,22 @@ from engine.core.text import clip, listing
 # Answers that are not values from the file.
 SUM = "(add them up)"
 NONE = "(none)"
-UNANSWERED = "(unanswered)"  # keeps an answer for all files from one of them
+UNANSWERED = "(unanswered)"  # exempts one file from an answer given for all files
 COLUMN_WORDS = {"sum": SUM, "none": NONE}
 
 
 @dataclass(frozen=True)
 class Question:
-    """`key` is an option such as "date_order", or "where:COLUMN" or "column:ROLE", and "@FILE" may follow.
+    """Something that a reader asks about a file.
 
-    No `choices` means free text. `suggestion` is an answer that a page may preselect, in view of the
-    user. The command line never takes it.
+    Attributes:
+        key: Its name among the answers: an option such as "date_order", or "where:COLUMN" or "column:ROLE". "@FILE" may
+            follow.
+        prompt: Its wording for people.
+        choices: The possible answers. Without any, the answer is free text.
+        answer: The answer in use, or None while the question is open.
+        suggestion: An answer that a page may preselect, in view of the user. The command line never takes it.
+        routine: Whether the file itself settled it, so that it is only offered in case the user disagrees.
     """
 
     key: str
@@ -31,7 +37,7 @@ class Question:
     choices: tuple[str, ...]
     answer: str | None = None
     suggestion: str | None = None
-    routine: bool = False  # settled by the file itself, and only offered in case the user disagrees
+    routine: bool = False
 
     @property
     def topic(self) -> str:
@@ -44,6 +50,7 @@ class Question:
 
     @property
     def flag(self) -> str:
+        """How to answer it on the command line."""
         if self.topic.startswith("where:"):
             values = ("VALUE", SUM) if SUM in self.choices else ("VALUE",)
             return " or ".join(flag_text(self.topic, value, self.file) for value in values)
@@ -97,6 +104,18 @@ class MisfitError(OpenQuestionError):
 
 @dataclass
 class Dialogue:
+    """The user's answers about some files, and all that the reader asks and says in return.
+
+    Attributes:
+        answers: The user's answers, by the key of the question.
+        take_suggestions: Whether a question with no answer and no default takes its suggestion.
+        questions: Every question met, settled or open, by key.
+        facts: What was understood, by label, such as "Format" or "Period".
+        notes: What was skipped, converted or assumed.
+        warnings: Notes that could change the decision.
+        used: The keys of the answers that a reader looked at.
+    """
+
     answers: Mapping[str, str] = field(default_factory=dict)
     take_suggestions: bool = False
     questions: dict[str, Question] = field(default_factory=dict)
@@ -112,7 +131,7 @@ class Dialogue:
         return f"{key}@{self._scope}" if self._scope and not key.endswith(f"@{self._scope}") else key
 
     def _answer_name(self, key: str) -> str | None:
-        """Where the user's answer is: that for this file, or else that for all files."""
+        """The key under which the user answered: the one for this file, or else the one for all files."""
         for wanted in (f"{key}@{self._file}", key):
             for name, value in self.answers.items():
                 if name.casefold() == wanted.casefold():
@@ -120,6 +139,7 @@ class Dialogue:
         return None
 
     def given(self, key: str) -> str | None:
+        """The user's answer to this question, if any. It is marked as used."""
         name = self._answer_name(key)
         if name is None:
             return None
@@ -143,7 +163,9 @@ class Dialogue:
     ) -> str | None:
         """Record a question, and return the user's answer or else the default."""
         given, answer_name = self.given(key), self._answer_name(key)
-        key, prompt = self._scoped(key), f"{prompt} ({self._scope})" if self._scope else prompt
+        key = self._scoped(key)
+        if self._scope:
+            prompt = f"{prompt} ({self._scope})"
         answer = default if given is None else Question(key, prompt, tuple(choices)).choice_for(given)
         if given is None and answer is None and self.take_suggestions:
             answer = suggestion
@@ -158,17 +180,20 @@ class Dialogue:
         return answer
 
     def assume(self, key: str, prompt: str, choices: Sequence[str], default: str, *, routine: bool = False) -> str:
+        """Record a question that has a default, and return the answer in use."""
         return self.offer(key, prompt, choices, default, routine=routine) or default
 
     def ask(
         self, key: str, prompt: str, choices: Sequence[str], why: str, row: int | None = None, column: str = ""
     ) -> str:
+        """Record a question that has no default, and return its answer or raise `OpenQuestionError`."""
         answer = self.offer(key, prompt, choices)
         if answer is None:
             raise self.unsettled(why, key, row=row, column=column)
         return answer
 
     def unsettled(self, why: str, *keys: str, row: int | None = None, column: str = "") -> OpenQuestionError:
+        """The error to raise for these open questions, with the flags that would answer them."""
         error = OpenQuestionError(why, row=row, column=column)
         error.questions = tuple(self.questions[self._scoped(key)] for key in keys)
         error.remedy = f"Settle it with {' and '.join(question.flag for question in error.questions)}."
@@ -177,7 +202,9 @@ class Dialogue:
     @contextmanager
     def about(self, file: str, apart: bool) -> Iterator[None]:
         """Mark what is said with the file's name. With `apart`, the file also gets its own questions and facts."""
-        self._file, self._scope, earlier = file, file * apart, self.facts
+        self._file = file
+        self._scope = file if apart else ""
+        earlier = self.facts
         self.facts = {} if self._scope else earlier
         try:
             yield
@@ -188,7 +215,7 @@ class Dialogue:
             self._file = self._scope = ""
 
     def _say(self, lines: list[str], text: str) -> None:
-        """What several files have in common is said once, without a name."""
+        """Add a line, marked with the current file. What several files have in common is said once, without a name."""
         if text not in self._said:
             self._said[text] = len(lines)
             lines.append(f"{self._file}: {text}" if self._file else text)

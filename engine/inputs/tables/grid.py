@@ -23,7 +23,9 @@ END = "\x00"
 
 @dataclass(frozen=True)
 class Grid:
-    """Columns of equal length. `names` is given where the format has a header of its own.
+    """A file's cells, as columns of text of equal length.
+
+    `names` is given where the format has a header of its own.
 
     `delimiter` is empty where the format stores numbers as numbers, so that their decimal mark is not in doubt.
     """
@@ -34,7 +36,7 @@ class Grid:
 
 
 def grid_of(rows: Iterable[Sequence[str]], names: list[str] | None = None, delimiter: str = "") -> Grid:
-    """Built a chunk at a time, so that Python never holds every cell."""
+    """Make a grid from rows, a chunk at a time, so that Python never holds every cell."""
     rows, height = iter(rows), 0
     columns: list[list[pa.Array]] = []
     while chunk := list(islice(rows, CHUNK_ROWS)):
@@ -55,7 +57,7 @@ def delimited_grid(text: str) -> Grid:
 
 
 def _regular_grid(text: str, delimiter: str) -> Grid | None:
-    """Arrow's parser is ten times faster, for a long file whose rows past the first hundred are all as wide."""
+    """Parse a long file with Arrow, which is faster. None unless its rows past the first hundred are all as wide."""
     if len(text) < 1_000_000 or delimiter == " " or text.count('"') % 2 or f'{delimiter} "' in text:
         return None
     lines = _lines(text[:1_000_000])
@@ -114,7 +116,10 @@ def _records(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _delimiter(sample: str) -> str:
-    """The one that gives the most rows the same number of cells. On a tie, commas are taken to be inside cells."""
+    """Guess the delimiter: the one that gives the most rows the same number of cells.
+
+    On a tie with a semicolon or a tab, commas are taken to be inside cells.
+    """
     lines = [line for line in islice(_lines(sample), 200) if line.strip()]
 
     def agreement(delimiter: str) -> int:

@@ -68,7 +68,7 @@ def json_documents(text: str) -> list[Any]:
 
 
 def _metric_points(results: list[Record]) -> Iterator[Record]:
-    """CloudWatch's get-metric-data gives each series as two parallel lists."""
+    """One record a reading from CloudWatch's get-metric-data, which gives each series as two parallel lists."""
     for result in results:
         stamps, values = result["Timestamps"], result["Values"]
         if not (isinstance(stamps, list) and isinstance(values, list) and len(stamps) == len(values)):
@@ -116,7 +116,7 @@ def _rows(document: Any, dialogue: Dialogue) -> list[Any]:
 
 
 def _keyed_rows(document: dict[str, Record]) -> list[Record]:
-    """Objects of objects: by column when the inner keys are row numbers, and otherwise by row."""
+    """Rows from an object of objects. The inner ones are columns if their keys are row numbers, and otherwise rows."""
     inner = list(dict.fromkeys(chain.from_iterable(document.values())))
     check_shape(len(inner), 1)
     if all(key.isdigit() for key in inner):

@@ -27,7 +27,10 @@ MONTH = re.compile(r"(19|20)\d\d[-/.]\d\d?([-/.]\d\d?( 00:00:00)?)?|(\d\d?[-/.])
 
 
 def load_table(source: Source, dialogue: Dialogue, vocabulary: Set[str]) -> Table:
-    """`vocabulary` holds the plain forms of headers that the caller knows, which tells the header from a title."""
+    """Load a file of any supported format as a table of its rows of data.
+
+    `vocabulary` holds the plain forms of headers that the caller knows, which tells the header from a title.
+    """
     grid = load_grid(unpack(source.data), dialogue)
     trimmed = (pc.utf8_trim_whitespace(column) for column in grid.columns)
     cells = pd.DataFrame({place: pd.array(column, dtype="str") for place, column in enumerate(trimmed)})
@@ -67,7 +70,8 @@ def load_grid(data: bytes, dialogue: Dialogue) -> Grid:
 
 def _header_row(cells: pd.DataFrame, vocabulary: Set[str]) -> int | None:
     top = [[cell for cell in row if cell] for row in cells.head(HEADER_WITHIN).to_numpy().tolist()]
-    usual = max(Counter(len(row) for row in top if row).items(), key=lambda item: item[0] * item[1], default=(0, 0))[0]
+    rows_by_width = Counter(len(row) for row in top if row)
+    usual = max(rows_by_width, key=lambda width: width * rows_by_width[width], default=0)
     scores: list[float] = []
     for row in top:
         figures = sum(bool(FIGURE.fullmatch(cell)) for cell in row)
@@ -77,7 +81,10 @@ def _header_row(cells: pd.DataFrame, vocabulary: Set[str]) -> int | None:
         is_calendar = months > 1 and months == figures and not any(scores)  # two dates may also be a row of data
         named = bool(row) and not row[0].startswith("#") and (not figures or is_calendar or bare(row[0]) in vocabulary)
         wide = len(row) >= min(usual, max(2, 0.6 * usual))
-        scores.append((0.5 if figures else 1 + min(known, 3)) if named and (wide or known > 1) else 0)
+        if named and (wide or known > 1):
+            scores.append(0.5 if figures else 1 + min(known, 3))
+        else:
+            scores.append(0)
         if row[:1] == ["SPOTPRICEHISTORY"]:  # AWS's text output has no header
             return None
         if figures and wide and not named:
@@ -91,7 +98,7 @@ def _header_row(cells: pd.DataFrame, vocabulary: Set[str]) -> int | None:
 
 
 def _is_units_row(row: list[str], below: list[str]) -> bool:
-    """Words over figures, with no figure of its own and no name where the rows below have one."""
+    """Whether the row under the header gives units: it has no digits, and its words all stand above figures."""
     over_figures = [bool(FIGURE.fullmatch(cell)) for unit, cell in zip(row, below, strict=True) if unit]
     return bool(over_figures) and all(over_figures) and not re.search(r"\d|(?i:total|n/a|nan)", " ".join(row))
 

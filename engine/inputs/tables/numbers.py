@@ -34,7 +34,7 @@ MULTIPLES = r"(k|m|b|mm|mn|bn|thousands?|millions?|billions?|e|x)\b.*"
 
 
 def _only_readable_with(mark: str, separator: str) -> str:
-    """Numbers that show which decimal mark they use. 1,234 and 1.234 do not."""
+    """A pattern for numbers that can only have this decimal mark. 1,234 and 1.234 could have either."""
     return (
         rf"\d*[{mark}](\d{{1,2}}|\d{{4,}})|(0?|\d{{4,}})[{mark}]\d+"
         rf"|\d{{1,3}}([{separator} ']\d{{2,3}})*[{separator} ']\d{{3}}[{mark}]\d+"
@@ -51,7 +51,7 @@ VALID = {
 
 @dataclass(frozen=True)
 class ParsedNumbers:
-    """`values` is NaN for a blank. `unit` is the one that the cells or the header give, if any."""
+    """A column read as numbers, with NaN for a blank, and any currency and unit that its cells or header give."""
 
     values: Floats
     currency: str = ""
@@ -65,7 +65,11 @@ def blank(cells: pd.Series) -> Flags:
 def numbers(
     table: Table, header: str, units: Mapping[str, float] | None = None, blanks: tuple[str, ...] = ()
 ) -> ParsedNumbers:
-    """`units` gives a factor for each unit that may occur. Without it, all cells must share one unit."""
+    """Read a column as numbers.
+
+    `units` gives a factor for each unit that may occur. Without it, all cells must share one unit. `blanks` are further
+    words that mean an empty cell.
+    """
     cells = table.cells[header]
     empty = cells.str.lower().isin(BLANKS + blanks).to_numpy()
     currency, unit = _header_marks(header)
@@ -101,7 +105,7 @@ def check_amounts(
 
 
 def is_numeric(cells: pd.Series) -> bool:
-    """Judged on a sample: enough to offer a column as a choice."""
+    """Whether most of a sample of the cells are numbers, which is enough to offer the column as a choice."""
     sample = cells.iloc[:: max(1, len(cells) // 200)]
     sample = _tidy(sample[~blank(sample)])
     return len(sample) > 0 and sample.str.match(PARTS).mean() > 0.7
@@ -227,7 +231,7 @@ def _mark(table: Table, header: str, digits: pd.Series) -> str:
         return "."
     choices, example = ("point", "comma"), clip(marked.iloc[0])
     if default:
-        answer = table.dialogue.assume("decimal", "Decimal mark", choices, choices[default == ","])
+        answer = table.dialogue.assume("decimal", "Decimal mark", choices, "comma" if default == "," else "point")
         table.dialogue.note(f"Read numbers such as {example} as having a decimal {answer}.")
     else:
         why = f"'{example}' could have a decimal mark or a thousands separator."
@@ -237,4 +241,6 @@ def _mark(table: Table, header: str, digits: pd.Series) -> str:
 
 def _shown_mark(digits: pd.Series) -> str:
     points, commas = int(digits.str.fullmatch(POINT).sum()), int(digits.str.fullmatch(COMMA).sum())
-    return "" if not points + commas else "." if points >= commas else ","
+    if not points and not commas:
+        return ""
+    return "." if points >= commas else ","

@@ -67,13 +67,14 @@ def step_name(step: pd.Timedelta) -> str:
 
 
 def require_unbroken(table: Table, header: str, counts: Array, rows: Array, dated: bool, noun: str = "month") -> None:
-    """`counts` are sorted period numbers, and `rows` their places in the file."""
+    """Refuse a gap in the sorted period numbers `counts`. `rows` are their places in the file."""
     breaks = np.flatnonzero(np.diff(counts) > 1)
     if len(breaks):
         missing = [n for place in breaks[:10] for n in range(counts[place] + 1, counts[place + 1])[:10]]
         names = listing((month_name(n) if dated else n for n in missing), 6)
+        nouns = f"{noun}s" if len(missing) > 1 else noun
         raise InputError(
-            f"There is no demand for {noun}{'s' * (len(missing) > 1)} {names}, which should come before this row.",
+            f"There is no demand for {nouns} {names}, which should come before this row.",
             f"Add every {noun}, with 0 if nothing runs in it.",
             file=table.file,
             row=int(rows[breaks[0] + 1]),

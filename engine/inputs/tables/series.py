@@ -19,7 +19,7 @@ def requested(table: Table) -> list[str]:
 
 
 def _filters(table: Table) -> dict[str, str]:
-    """By header, the name that the user gave it."""
+    """The columns that the user filtered on: each one's header, with the user's spelling of it."""
     return {
         header: name
         for name in table.dialogue.filters()
@@ -43,9 +43,9 @@ def pick_series(
         key, usual = f"where:{asked_for.get(header, header)}", (defaults or {}).get(header)
         # Once the user has chosen within one column, adding up the rest is the usual wish.
         suggestion = SUM if may_sum and (open_keys or asked_for) else None
-        answer = dialogue.offer(
-            key, header, [SUM] * may_sum + values, usual if usual in values else None, suggestion=suggestion
-        )
+        choices = [SUM, *values] if may_sum else values
+        default = usual if usual in values else None
+        answer = dialogue.offer(key, header, choices, default, suggestion=suggestion)
         if answer is None:
             open_keys.append(key)
             described.append(f"{header} is {listing(map(clip, values), 30, 'or')}")

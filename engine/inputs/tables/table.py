@@ -23,13 +23,13 @@ def plain(header: str) -> str:
 
 
 def bare(header: str) -> str:
-    """The same, and without a unit in brackets."""
+    """A header in plain form, and without a unit in brackets."""
     return plain(BRACKETS.sub("", header))
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`cells` is indexed by row number, as a spreadsheet shows it."""
+    """A file's rows of data as text. `cells` is indexed by row number, as a spreadsheet shows it."""
 
     file: str
     cells: pd.DataFrame
@@ -65,7 +65,7 @@ class Table:
         return self.cells[header] if header else pd.Series("", self.cells.index, dtype="str")
 
     def unescaped(self, header: str) -> pd.Series:
-        """Without the apostrophe that our own exports put before text that a spreadsheet would run."""
+        """A column without the apostrophe that our own exports put before text that a spreadsheet would run."""
         return self.cells[header].str.replace(r"^'([=+@-])", r"\1", regex=True)
 
     def names(self, header: str, noun: str) -> pd.Series:
@@ -85,7 +85,11 @@ class Table:
         return self if wanted.all() else replace(self, cells=self.cells[wanted])
 
     def distinct(self, texts: pd.Series) -> tuple[Ints, Table, pd.Series]:
-        """To parse each text once: every row's place among the distinct texts, their first rows, and the texts."""
+        """Find the distinct texts, so that each is parsed once.
+
+        Returns:
+            Each row's place among them, the table of the rows in which they first occur, and the texts.
+        """
         codes, _ = pd.factorize(texts)
         first = np.diff(np.maximum.accumulate(codes), prepend=-1) > 0
         return codes, self.keep(first), texts[first]
@@ -104,4 +108,4 @@ def rows_named(rows: Iterable[int]) -> str:
     numbers = pd.unique(np.asarray(rows))
     more = f" and {len(numbers) - 3:,} more" if len(numbers) > 4 else ""
     shown = ", ".join(map(str, numbers[:3])) + more if more else listing(numbers)
-    return f"row{'s' * (len(numbers) > 1)} {shown}"
+    return f"rows {shown}" if len(numbers) > 1 else f"row {shown}"

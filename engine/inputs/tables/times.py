@@ -88,7 +88,7 @@ def _with_zone_names(table: Table, header: str) -> pd.DatetimeIndex:
 
 
 def _plain(table: Table, header: str) -> pd.DatetimeIndex | None:
-    """The quick way for a date and a 24-hour clock: a million stamps hold few distinct dates and clocks."""
+    """Parse a date and a 24-hour clock quickly, or give None. A million stamps hold few distinct dates and clocks."""
     cells = table.cells[header]
     is_utc = cells.str.endswith(("Z", "+00:00")).all()
     if is_utc:
@@ -165,7 +165,7 @@ def _from_text(table: Table, header: str, texts: pd.Series) -> np.ndarray:
 
 
 def _one_zone(texts: pd.Series) -> pd.Series:
-    """Without the name that may follow an offset ("+0000 utc", "+01:00[europe/berlin]"), or UTC after a bare date."""
+    """Drop the name that may follow an offset ("+0000 utc", "+01:00[europe/berlin]"), and UTC after a bare date."""
     texts = texts.str.replace(r"(:\d\d.*(?:\dz|[+-]\d\d:?\d\d))(?: [a-z/_]+| ?[(\[].*[)\]])$", r"\1", regex=True)
     texts = texts.str.replace(r" ?\(([a-z]{3,4}[-+\d:]*)\)$", r" \1", regex=True)
     return texts.str.replace(r"^([^:]*\d) ?(?:z|utc|gmt)$", r"\1", regex=True)

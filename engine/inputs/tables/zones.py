@@ -20,7 +20,7 @@ ZONE_NAMED = (
 
 
 def in_utc(table: Table, header: str, local: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    """Times without a zone are taken as UTC, unless the user names one."""
+    """Convert times without a zone to UTC. They are taken as UTC already, unless the user names a zone."""
     if (local == local.normalize()).all():
         return local
     zone = table.dialogue.assume("time_zone", "Time zone of the file", (), "UTC", routine=True)
@@ -32,7 +32,7 @@ def in_utc(table: Table, header: str, local: pd.DatetimeIndex) -> pd.DatetimeInd
 
 
 def from_named_zones(table: Table, header: str, local: pd.DatetimeIndex, zones: pd.Series) -> pd.DatetimeIndex:
-    """Each row's time from its own zone."""
+    """Convert each row's time to UTC from the zone that the row names."""
     known = {zone.lower(): zone for zone in available_timezones()}
     zones = zones.str.lower().map(known)
     table.refuse(zones.isna(), header, "{} names no known time zone.", "Use a name such as Europe/Berlin.")
@@ -56,6 +56,9 @@ def _converted(table: Table, header: str, local: pd.DatetimeIndex, zone: str) ->
 
 
 def _first_in_its_series(table: Table, local: pd.DatetimeIndex) -> Flags:
-    """When clocks go back, an hour's first appearance is the summer one. Columns of text tell series apart."""
+    """Whether each row is the first of its series with its time. Columns of text tell series apart.
+
+    When clocks go back, an hour's first appearance is the summer one.
+    """
     labels = [table.cells[header] for header in table.headers if not is_numeric(table.cells[header])]
     return ~pd.MultiIndex.from_arrays([local, *labels]).duplicated()

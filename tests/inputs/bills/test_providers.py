@@ -57,7 +57,9 @@ def test_a_reservation_is_found_in_its_monthly_fee():
     terms = {"reservation/ReservationARN": "arn/r-1", "reservation/AmortizedUpfrontFeeForBillingPeriod": 744 * 0.12}
     fee = cur(4 * 744, 0.03, "RIFee", "HeavyUsage:m5.large", more=terms, count=1, step="MS")
     [held] = bill(as_csv(cur(), fee)).held
-    assert (held.machine, held.count, held.hourly_commitment) == ("m5.large", 4, 0.24)
+    assert held.machine == "m5.large"
+    assert held.count == 4
+    assert held.hourly_commitment == 0.24
 
 
 @pytest.mark.parametrize(
@@ -114,7 +116,8 @@ def test_azure_regions_in_any_spelling_are_one_pool():
 @pytest.mark.parametrize("quoted", [0.2, 2.0])
 def test_azure_blocks_of_ten_hours(quoted):
     found = bill(as_csv(azure(UnitOfMeasure="10 Hours", PayGPrice=quoted)))
-    assert (amounts(found)[D4], found.pools[D4].list_price) == ([2, 2], 0.2)
+    assert amounts(found)[D4] == [2, 2]
+    assert found.pools[D4].list_price == 0.2
 
 
 def test_azure_list_prices_are_in_the_billing_currency():
@@ -148,7 +151,8 @@ def test_an_azure_plan_at_actual_cost_tells_what_it_covered():
 def test_a_reservation_over_two_sizes_is_counted_in_one():
     reserved = {"PricingModel": "Reservation", "ReservationId": "r1", "CostInBillingCurrency": 0}
     [held] = bill(as_csv(azure(**reserved), azure(**reserved, MeterName="D8s v5", Quantity=24, PayGPrice=0.4))).held
-    assert (held.machine, held.count) == ("Standard_D4s_v5", 4)
+    assert held.machine == "Standard_D4s_v5"
+    assert held.count == 4
 
 
 def test_focus_zero_list_cost_is_unknown_and_not_free():
@@ -215,34 +219,6 @@ def test_google_total_is_net_of_credits(google_bill):
 
 def test_google_commitments(google_bill):
     assert [(held.family, held.machine, held.count) for held in google_bill.held] == [("N2", "vCPU", 4)]
-
-
-def explorer_page(keys, token=None):
-    metrics = {"UsageQuantity": {"Amount": "48", "Unit": "Hrs"}, "UnblendedCost": {"Amount": "4.8", "Unit": "USD"}}
-    results = [
-        {
-            "TimePeriod": {"Start": f"2027-01-0{day}", "End": f"2027-01-0{day + 1}"},
-            "Groups": [{"Keys": keys, "Metrics": metrics}],
-        }
-        for day in (1, 2)
-    ]
-    groups = [{"Type": "DIMENSION", "Key": key} for key in ("USAGE_TYPE", "RECORD_TYPE")]
-    return json.dumps({"GroupDefinitions": groups, "ResultsByTime": results, "NextPageToken": token}).encode()
-
-
-def test_cost_explorer_pages_add_up_and_a_repeated_one_does_not():
-    first = explorer_page(["APS3-BoxUsage:m5.large", "Usage"], "next")
-    second = explorer_page(["APS3-BoxUsage:m5.large", "SavingsPlanCoveredUsage"])
-    assert amounts(bill({"a.json": first + first, "b.json": second})) == {"m5.large Linux, ap-south-1": [4, 4]}
-
-
-def test_cost_explorer_without_its_last_page():
-    assert "last page" in read(explorer_page(["BoxUsage:m5.large", "Usage"], "next")).dialogue.warnings[0]
-
-
-def test_cost_explorer_download_leaves_out_databases():
-    text = b"Instance type,m5.large($),db.m5.large($),Total costs($)\n2027-01-01,24,48,72\n2027-01-02,48,48,96\n"
-    assert amounts(bill(text)) == {"m5.large Linux (spend)": [1, 2]}
 
 
 def test_a_no_break_space_or_other_case_hides_no_machine():

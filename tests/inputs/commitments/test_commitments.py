@@ -62,7 +62,9 @@ def test_a_failed_command_is_not_taken_for_holding_nothing(file):
 )
 def test_a_faulty_row_is_named(row, column):
     error = read(f"{HEADER},starts_in\nplan,1,6,0\n{row}\n").error
-    assert (error.file, error.row, error.column) == ("held0", 3, column)
+    assert error.file == "held0"
+    assert error.row == 3
+    assert error.column == column
 
 
 def test_a_bills_arn_and_an_inventorys_id_have_one_mark():
@@ -138,7 +140,8 @@ def test_googles_memory_is_in_gib():
 )
 def test_one_that_has_ended_leaves_only_its_mark(record):
     held = read([record]).value
-    assert (len(held.listed), len(held.ended)) == (0, 1)
+    assert len(held.listed) == 0
+    assert len(held.ended) == 1
 
 
 UNKNOWN = [
@@ -187,7 +190,8 @@ def test_a_commitment_to_another_google_product_is_left_out():
 def test_pages_saved_one_after_another_are_whole():
     first = {"savingsPlans": [savings_plan()], "nextToken": "abc"}
     reading = read(json.dumps(first) + json.dumps({"savingsPlans": [savings_plan(savingsPlanId="other")]}))
-    assert (len(reading.value.listed), reading.dialogue.warnings) == (2, [])
+    assert len(reading.value.listed) == 2
+    assert reading.dialogue.warnings == []
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,8 @@ from urllib.parse import parse_qs, urlsplit
 import numpy as np
 import pandas as pd
 
-from engine.inputs.fetching import addresses, download
+from engine.core.budget import Budget
+from engine.inputs.fetching import addresses, download, fetch_with_notes
 from engine.inputs.providers.bill import AWS, AZURE, Bill, PoolFacts
 from engine.portfolio.usage import Usage
 
@@ -40,6 +41,22 @@ def bill_of(*pools, currency="USD"):
     names = tuple(pool.name for pool in pools)
     usage = Usage(pd.date_range("2026-10-01", periods=24, freq="h"), names, np.ones((len(pools), 24)))
     return Bill(usage, dict(zip(names, pools, strict=True)), currency=currency)
+
+
+def fetch(*pools, currency="USD", refresh=False):
+    return fetch_with_notes(bill_of(*pools, currency=currency), Budget(60), refresh=refresh)
+
+
+def rows(source):
+    return pd.read_csv(io.BytesIO(source.data), skiprows=5, keep_default_na=False)
+
+
+def items(fetched):
+    return json.loads(fetched.sources[0].data)["Items"]
+
+
+def status(code, **headers):
+    return lambda handler, body: handler.reply(code, headers=headers)
 
 
 def bulk_file(offer, rows):
@@ -214,46 +231,3 @@ def price_server(monkeypatch, folder):
         finally:
             server.closing.set()
             server.shutdown()
-
-
-def aws_export():
-    """Two weeks of a Cost and Usage Report: three m5.large and one c5.large, all day."""
-    lines = [
-        {
-            "line_item_usage_start_date": f"{hour:%Y-%m-%dT%H:%M:%SZ}",
-            "line_item_usage_end_date": f"{hour + pd.Timedelta(hours=1):%Y-%m-%dT%H:%M:%SZ}",
-            "line_item_line_item_type": "Usage",
-            "line_item_product_code": "AmazonEC2",
-            "line_item_usage_type": f"BoxUsage:{machine}",
-            "line_item_operation": "RunInstances",
-            "line_item_usage_amount": count,
-            "line_item_currency_code": "USD",
-            "line_item_unblended_cost": count * ON_DEMAND[machine],
-            "pricing_public_on_demand_rate": ON_DEMAND[machine],
-            "pricing_public_on_demand_cost": count * ON_DEMAND[machine],
-            "product_region_code": "us-east-1",
-        }
-        for hour in pd.date_range("2026-10-18", periods=14 * 24, freq="h")
-        for machine, count in (("m5.large", 3), ("c5.large", 1))
-    ]
-    return pd.DataFrame(lines).to_csv(index=False)
-
-
-def azure_export():
-    """Two weeks of an Enterprise Agreement's export: two D2s v5, all day."""
-    line = {
-        "MeterCategory": "Virtual Machines",
-        "MeterSubCategory": "Dsv5 Series",
-        "MeterId": meter_id(2),
-        "MeterName": "D2s v5",
-        "ResourceLocation": "westeurope",
-        "Quantity": 48,
-        "UnitOfMeasure": "1 Hour",
-        "PayGPrice": 0.1,
-        "CostInBillingCurrency": 4.8,
-        "BillingCurrencyCode": "USD",
-        "ChargeType": "Usage",
-        "PricingModel": "OnDemand",
-        "AdditionalInfo": json.dumps({"ServiceType": "Standard_D2s_v5", "VCPUs": 2}),
-    }
-    return pd.DataFrame([{"Date": f"2026-10-{day}"} | line for day in range(18, 32)]).to_csv(index=False)

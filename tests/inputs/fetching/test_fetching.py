@@ -1,17 +1,15 @@
-import io
 import json
 import os
 import socket
 import tracemalloc
-from datetime import date, timedelta
+from datetime import date
 from urllib.parse import unquote
 
-import pandas as pd
 import pytest
 
 from engine.core.budget import STOP, Budget
 from engine.inputs import fetching
-from engine.inputs.fetching import addresses, download, fetch_rates, fetch_with_notes
+from engine.inputs.fetching import addresses, download, fetch_rates
 from engine.inputs.fetching.addresses import FetchError
 from engine.inputs.providers.bill import AWS, AZURE, GOOGLE, PoolFacts
 from tests.inputs.fetching.builders import (
@@ -22,32 +20,13 @@ from tests.inputs.fetching.builders import (
     aws_pool,
     azure_pool,
     bill_of,
+    fetch,
+    items,
     meter_id,
     price_server,
+    rows,
+    status,
 )
-
-DAY = date(2026, 11, 5)
-
-
-@pytest.fixture(autouse=True)
-def _fixed_day(monkeypatch):
-    monkeypatch.setattr(fetching, "today", lambda: DAY)
-
-
-def fetch(*pools, currency="USD", refresh=False):
-    return fetch_with_notes(bill_of(*pools, currency=currency), Budget(60), refresh=refresh)
-
-
-def rows(source):
-    return pd.read_csv(io.BytesIO(source.data), skiprows=5, keep_default_na=False)
-
-
-def items(fetched):
-    return json.loads(fetched.sources[0].data)["Items"]
-
-
-def status(code, **headers):
-    return lambda handler, body: handler.reply(code, headers=headers)
 
 
 def cut_short(handler, body):
@@ -76,7 +55,8 @@ def test_the_hosts_address_must_be_a_web_address(monkeypatch):
         addresses.base_address(AWS)
 
 
-def test_each_file_is_named_with_its_date(prices):
+def test_each_file_is_named_with_its_date(prices, monkeypatch):
+    monkeypatch.setattr(fetching, "today", lambda: date(2026, 11, 5))
     assert [source.name for source in fetch_rates(bill_of(aws_pool(), azure_pool()), Budget(60))] == [
         "aws-ec2-us-east-1-2026-11-05.csv",
         "aws-savings-plans-us-east-1-2026-11-05.csv",
@@ -234,37 +214,3 @@ def test_cancelling_stops_a_download_under_way(prices, monkeypatch):
             fetch_rates(bill_of(aws_pool()), Budget(60, cancel_once_bytes_come))
     finally:
         STOP.clear()
-
-
-def test_a_second_try_goes_on_from_the_file_that_failed(prices):
-    prices.faults[PLAN_FILE] = [status(403)]
-    with pytest.raises(FetchError):
-        fetch(aws_pool())
-    fetch(aws_pool())
-    assert prices.requests.count(EC2_FILE) == 1
-
-
-@pytest.mark.parametrize(
-    ("days_on", "refresh", "shown"), [(6, False, "11-05"), (7, False, "11-12"), (1, True, "11-06")]
-)
-def test_the_cache_serves_for_a_week_under_its_own_date(prices, monkeypatch, days_on, refresh, shown):
-    fetch(azure_pool())
-    monkeypatch.setattr(fetching, "today", lambda: DAY + timedelta(days_on))
-    assert f"fetched on 2026-{shown}" in fetch(azure_pool(), refresh=refresh).notes[0]
-
-
-def test_the_cache_never_serves_other_pools(prices):
-    fetch(aws_pool())
-    assert set(rows(fetch(aws_pool("c5.large")).sources[0])["Instance Type"]) == {"c5.large"}
-
-
-def test_an_old_copy_stands_in_openly_when_the_provider_fails(prices, monkeypatch):
-    fetch(azure_pool())
-    monkeypatch.setattr(fetching, "today", lambda: DAY + timedelta(40))
-    prices.faults[RETAIL] = [status(503)] * 4
-    assert "The copy of 2026-11-05 was used, and may be out of date" in fetch(azure_pool()).notes[1]
-
-
-def test_a_cache_that_cannot_be_written_loses_no_rates(prices, tmp_path):
-    (tmp_path / "rates").write_text("a file in the folder's place")
-    assert len(items(fetch(azure_pool()))) == 3

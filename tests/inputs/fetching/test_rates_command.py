@@ -1,6 +1,53 @@
+import json
+
+import pandas as pd
 import pytest
 
-from tests.inputs.fetching.builders import EC2_FILE, aws_export, azure_export
+from tests.inputs.fetching.builders import EC2_FILE, ON_DEMAND, meter_id
+
+
+def aws_export():
+    """Two weeks of a Cost and Usage Report: three m5.large and one c5.large, all day."""
+    lines = [
+        {
+            "line_item_usage_start_date": f"{hour:%Y-%m-%dT%H:%M:%SZ}",
+            "line_item_usage_end_date": f"{hour + pd.Timedelta(hours=1):%Y-%m-%dT%H:%M:%SZ}",
+            "line_item_line_item_type": "Usage",
+            "line_item_product_code": "AmazonEC2",
+            "line_item_usage_type": f"BoxUsage:{machine}",
+            "line_item_operation": "RunInstances",
+            "line_item_usage_amount": count,
+            "line_item_currency_code": "USD",
+            "line_item_unblended_cost": count * ON_DEMAND[machine],
+            "pricing_public_on_demand_rate": ON_DEMAND[machine],
+            "pricing_public_on_demand_cost": count * ON_DEMAND[machine],
+            "product_region_code": "us-east-1",
+        }
+        for hour in pd.date_range("2026-10-18", periods=14 * 24, freq="h")
+        for machine, count in (("m5.large", 3), ("c5.large", 1))
+    ]
+    return pd.DataFrame(lines).to_csv(index=False)
+
+
+def azure_export():
+    """Two weeks of an Enterprise Agreement's export: two D2s v5, all day."""
+    line = {
+        "MeterCategory": "Virtual Machines",
+        "MeterSubCategory": "Dsv5 Series",
+        "MeterId": meter_id(2),
+        "MeterName": "D2s v5",
+        "ResourceLocation": "westeurope",
+        "Quantity": 48,
+        "UnitOfMeasure": "1 Hour",
+        "PayGPrice": 0.1,
+        "CostInBillingCurrency": 4.8,
+        "BillingCurrencyCode": "USD",
+        "ChargeType": "Usage",
+        "PricingModel": "OnDemand",
+        "AdditionalInfo": json.dumps({"ServiceType": "Standard_D2s_v5", "VCPUs": 2}),
+    }
+    return pd.DataFrame([{"Date": f"2026-10-{day}"} | line for day in range(18, 32)]).to_csv(index=False)
+
 
 AWS_BILL = ("bill.csv", aws_export())
 AZURE_BILL = ("bill.csv", azure_export())
@@ -35,9 +82,12 @@ def test_progress_and_the_date_are_shown(cli, prices, words):
 def test_a_failure_prints_no_table(cli, prices):
     del prices.files[EC2_FILE]
     result = cli("rates", "--usage", AWS_BILL)
-    assert (result.code, result.out, prices.requests[-1]) == (2, "", EC2_FILE)
+    assert result.code == 2
+    assert result.out == ""
+    assert prices.requests[-1] == EC2_FILE
 
 
 def test_a_plan_alone_fetches_nothing(cli, prices):
     result = cli("portfolio", "--usage", AWS_BILL, "--method", "none")
-    assert (result.code, prices.requests) == (0, [])
+    assert result.code == 0
+    assert prices.requests == []

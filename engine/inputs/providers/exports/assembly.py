@@ -123,7 +123,7 @@ def _priced(summary: ScanSummary, numbers: list[int]) -> PoolFacts:
 
 
 def _spend_by_provider(pools: dict[str, PoolFacts], amounts: Floats) -> list[Floats]:
-    """Cost in each reading. Where no price is known, each pool counts the same."""
+    """Each provider's cost in each reading. If no price at all is known, each pool counts the same."""
     prices = np.array([np.fmax(pool.list_price, pool.paid_price) for pool in pools.values()])
     if np.isnan(prices).all():
         prices = 1 / np.maximum(amounts.mean(axis=1), 1e-12)

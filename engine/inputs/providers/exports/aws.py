@@ -67,7 +67,7 @@ EC2_NAMES = ("", "AmazonEC2", "Amazon Elastic Compute Cloud", "Amazon Elastic Co
 def usage_meaning(
     service: str, usage_type: str, region: str, operation: str = "", system: str = "", vcpus: float = math.nan
 ) -> LineMeaning:
-    """Of a line of usage. Other services, such as EMR, also bill a BoxUsage, on top of the machine's."""
+    """Classify a line of usage. Only EC2's BoxUsage is a machine: services such as EMR bill one on top of it."""
     is_ec2 = service in EC2_NAMES
     if "SpotUsage" in usage_type and (is_ec2 or "Fargate" in usage_type):
         return LineMeaning(SPOT, "Fargate" if "Fargate" in usage_type else MACHINES, metered=True)
@@ -123,7 +123,7 @@ def lambda_pool(part: str, on_arm: bool, region: str) -> PoolFacts:
 
 
 def system_of(operation: str, described: str = "") -> str:
-    """From the operation, which is exact, or else from words such as "Windows with SQL Std"."""
+    """The operating system: from the operation, which is exact, or else from words like "Windows with SQL Std"."""
     if operation.startswith("RunInstances"):
         code = operation.partition(":")[2]
         return SYSTEMS.get(code, f"system {code}")

@@ -108,7 +108,10 @@ def azure_meaning(line: AzureLine) -> LineMeaning:
 
 
 def covered_by(held: HeldCommitment | None, meaning: LineMeaning) -> LineMeaning:
-    """Only reservations of machines are planned. Usage under another, such as App Service's, is paid for already."""
+    """Attach to a line of usage the commitment that paid for it.
+
+    Only reservations of machines are planned. Usage under another, such as App Service's, is paid for already.
+    """
     if meaning.pool is None:
         return meaning
     if held and held.kind == RESERVATION and meaning.service not in (MACHINES, HOSTS):
@@ -154,7 +157,7 @@ def azure_usage(line: AzureLine) -> LineMeaning:
 
 
 def _machine(line: AzureLine, facts: PoolFacts) -> PoolFacts:
-    """One meter may serve two sizes, as "D2 v3/D2s v3" does, so the line's own size comes first."""
+    """The pool of a machine's line. Its own size comes first, since a meter such as "D2 v3/D2s v3" serves two."""
     size = line.size
     if not size.startswith(("Standard_", "Basic_")):
         size = "Standard_" + line.meter.split("/")[-1].strip().removeprefix("Standard_").replace(" ", "_")
@@ -184,7 +187,7 @@ def region_code(name: str) -> str:
 
 
 def _measures(figures: ColumnReader) -> LineAmounts:
-    """A Customer Agreement's prices are in the pricing currency, and its costs in the billing one."""
+    """Each line's amounts. A Customer Agreement's prices are converted from the pricing to the billing currency."""
     quantity, cost = figures(QUANTITY), figures(COST)
     exchange = first_given(figures("ExchangeRatePricingToBilling"), np.ones(len(cost)))
     listed = first_given(figures("PaygCostInBillingCurrency"), figures("PayGPrice") * quantity * exchange)

@@ -88,7 +88,7 @@ def _meaning(line: ExplorerLine) -> LineMeaning:
 
 
 def _line_type(line: ExplorerLine) -> str:
-    """The Cost and Usage Report's word for it."""
+    """The line's type, as the Cost and Usage Report would name it."""
     if line.record_type:
         kind = line.record_type.replace(" ", "")
         return "DiscountedUsage" if kind.lower() == "reservationappliedusage" else kind
@@ -122,7 +122,7 @@ COST_EXPLORER = ExportDialect(
 def replies_stream(parts: Sequence[StoredFile], dialogue: Dialogue) -> Stream:
     """All pages of all files as one table. A period and group that is there twice counts once."""
     records: dict[tuple[str, ...], dict[str, str]] = {}
-    last_pages, contradicted = 0, False
+    has_last_page, contradicted = False, False
     for part in parts:
         try:
             for document in json_documents(decode(unpack(part.loaded().data), dialogue)):
@@ -131,7 +131,8 @@ def replies_stream(parts: Sequence[StoredFile], dialogue: Dialogue) -> Stream:
                         earlier = records.get(key, {})
                         contradicted |= any(earlier[name] != record[name] for name in earlier.keys() & record.keys())
                         records[key] = earlier | record
-                    last_pages += not reply.get("NextPageToken")
+                    if not reply.get("NextPageToken"):
+                        has_last_page = True
         except InputError as error:
             error.file = part.name
             raise
@@ -144,7 +145,7 @@ def replies_stream(parts: Sequence[StoredFile], dialogue: Dialogue) -> Stream:
             "Some periods are there twice with other figures, and only the later counts. If the replies are for "
             "different accounts or filters, ask for them in one command."
         )
-    if not last_pages:
+    if not has_last_page:
         dialogue.warn("Every reply has a NextPageToken, so the last page is missing. Fetch it with --next-page-token.")
     cells = pd.DataFrame(records.values(), pd.RangeIndex(1, len(records) + 1), dtype="str").fillna("")
     if "RECORD_TYPE" in cells and "cost" in cells:  # a covered line's unblended cost is its on-demand price
@@ -171,7 +172,7 @@ def _records(reply: dict[str, Any]) -> Iterator[tuple[tuple[str, ...], dict[str,
 
 
 def _dimension(key: str) -> str:
-    """For a reply saved without its GroupDefinitions."""
+    """Guess what a group's key is, for a reply saved without its GroupDefinitions."""
     if re.fullmatch(AWS_TYPE, key) or key.startswith(("db.", "cache.", "NoInstanceType")):
         return "INSTANCE_TYPE"
     if re.fullmatch(r"[a-z]{2}(-[a-z]+)+-\d", key):
@@ -184,7 +185,7 @@ def is_download(table: Table) -> bool:
 
 
 def download_stream(table: Table) -> Stream:
-    """A download has one row a period, and a column of cost, of usage or of each for every group."""
+    """Turn a console download into lines. It has one row a period, and columns of cost or usage for every group."""
     first = table.headers[0]
     table = table.keep(~table.cells[first].str.lower().str.endswith("total"))
     if not len(table) or not looks_like_times(table.cells[first]):

@@ -62,7 +62,7 @@ class CurLine:
 
 
 def cur_meaning(line: CurLine) -> LineMeaning:
-    """A negation repeats the covered hours with the opposite cost, so only three kinds of line are usage."""
+    """Classify a line. A negation repeats covered hours with the opposite cost, so it does not count as usage."""
     service = line.product or line.kind
     if line.seller == "AWS Marketplace" and line.kind != "Tax":
         return LineMeaning(NOT_COVERABLE, "AWS Marketplace")
@@ -95,7 +95,10 @@ def _usage(line: CurLine) -> LineMeaning:
 
 
 def savings_plan(line: CurLine) -> HeldCommitment | None:
-    """None for a plan for other services, such as SageMaker. A fee's usage type is like EC2SP:m5.1yrNoUpfront."""
+    """The Savings Plan that a line tells of, or None if it is for other services, such as SageMaker.
+
+    A fee's usage type describes the plan, as in EC2SP:m5.1yrNoUpfront.
+    """
     described = f"{line.plan_type} {line.usage_type}"
     if re.search("SageMaker|Database|MachineLearning", f"{described} {line.product}"):
         return None

@@ -36,15 +36,16 @@ class CommitmentRole(Enum):
 
 @dataclass(frozen=True)
 class LineMeaning:
-    """What all lines with the same words are.
+    """What a line of a bill is. All lines with the same texts in their `MeaningColumn`s share one.
 
     Attributes:
         group: With `service`, its place in the reconciliation.
-        metered: It records something that ran, so the bill covers its time.
-        pool: Where it is usage that a commitment could cover.
+        metered: Whether it records something that ran, so that the bill covers its time.
+        pool: The pool that it is usage of, if a commitment could cover it.
         scale: Turns its quantity into the pool's unit times hours.
         price_block: Its list price may be for this many units.
-        held: With `role`, the commitment that it tells of, without amounts.
+        held: The commitment that it tells of, without amounts.
+        role: How it bears on that commitment.
     """
 
     group: str
@@ -99,24 +100,26 @@ class MeaningColumn:
 
 
 def word(headers: str, inside: tuple[str, str] | None = None, unless: str = "") -> Any:
-    """A field of a dialect's `line` class."""
+    """Declare a field of a dialect's `line` class, which is filled from the `MeaningColumn` with these arguments."""
     return field(default="", metadata={"word": MeaningColumn(headers, inside, unless)})
 
 
 @dataclass(frozen=True)
 class ExportDialect:
-    """One format. Columns are given by their names, separated by spaces, likeliest first.
+    """How to read one format of billing export. Columns are given as names separated by spaces, likeliest first.
 
     Attributes:
-        name: The format's name for people, if a file with these columns is in it, and otherwise empty.
+        name: Gives the format's name for people if a file is in it, and otherwise an empty text.
         line: A dataclass whose fields are made by `word`.
-        meaning: Of one of those.
-        end: Without it, a line lasts `usual_hours`.
-        quantity: A file without it is read as spend.
-        cost: A file without it has no total to reconcile with.
-        account: Tells two versions of a month from two accounts' bills.
-        vcpus: A column and a key, looked up once a pool.
-        stated_vcpus: The text in which a line gives its machine's size, if it does.
+        meaning: Classifies an instance of `line`.
+        measures: Works out the lines' amounts from the file's columns.
+        start: The column of a line's start.
+        end: The column of its end. Without it, a line lasts `usual_hours`.
+        quantity: The column of usage. A file without it is read as spend.
+        cost: The column of billed cost. A file without it has no total to reconcile with.
+        account: The column that tells two versions of a month from two accounts' bills.
+        vcpus: A column and a key that give a machine's vCPUs, looked up once a pool.
+        stated_vcpus: Gives the text in which a line states its machine's size, if it does.
     """
 
     name: Callable[[Stream], str]
@@ -147,7 +150,7 @@ def first_given(*choices: Floats) -> Floats:
 
 
 def term_months(text: str) -> int:
-    """From "1yr", "3 Years", "P3Y", "36" and the like. It is 0 where the text gives none."""
+    """The months in a term written as "1yr", "3 Years", "P3Y", "36" or the like, or 0 if the text gives none."""
     if months := re.fullmatch(r"(12|36|60)(\.0+)?", text):
         return int(months[1])
     found = re.search(r"(?i)(?<!\d)([135])[ -]?(?:yr|year|y\b)", text)

@@ -121,7 +121,7 @@ def _commitment(line: FocusLine, provider: str) -> HeldCommitment | None:
 
 
 def _aws_usage(line: FocusLine) -> LineMeaning:
-    """Without the usage type, which is a column of AWS's own, the description has to do."""
+    """Classify a line of AWS usage by its usage type, or by its description if the file lacks that column."""
     text, region, vcpus = line.description, line.region.lower(), count_in(line.cores)
     if re.search(r"Usage|Fargate-|Lambda-", line.meter):
         return aws.usage_meaning(line.service, line.meter, region, line.operation, text, vcpus)
@@ -142,7 +142,9 @@ def _aws_usage(line: FocusLine) -> LineMeaning:
     if "Fargate" in text and "Spot" in text:
         return LineMeaning(SPOT, "Fargate", metered=True)
     if "Fargate" in text and re.search("vCPU|Memory", text) and not re.search(r"\bOS\b|Licen", text):
-        variant = "Windows" if "Windows" in text else "ARM" if on_arm else ""
+        variant = "ARM" if on_arm else ""
+        if "Windows" in text:
+            variant = "Windows"
         return aws.planned(aws.fargate_pool("vCPU" in text, variant, region))
     if text.startswith("AWS Lambda") and "Edge" not in text and re.search("Total Compute|Provisioned Concurr", text):
         part = "provisioned duration" if "Provisioned" in text else "duration"
@@ -151,7 +153,10 @@ def _aws_usage(line: FocusLine) -> LineMeaning:
 
 
 def _azure_line(line: FocusLine) -> AzureLine:
-    """The service of a disk or a licence may be Virtual Machines too, so the meter's category comes first."""
+    """The line as Azure's own export would give it.
+
+    The service of a disk or a licence may be Virtual Machines too, so the meter's category comes first.
+    """
     pieces = line.description.split(" - ")
     category = line.meter_category or line.service.replace("Virtual Machine Scale Sets", "Virtual Machines")
     meter = line.meter or (pieces[1] if len(pieces) > 1 else line.description)

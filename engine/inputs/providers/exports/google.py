@@ -115,7 +115,7 @@ def _part(name: str) -> str:
 
 
 def _series(words: str) -> str:
-    """The oldest series are not named in their SKUs."""
+    """The machine series that a SKU's words stand for, or empty. The oldest series are not named in their SKUs."""
     if named := re.search(r"\b[A-Z]\d[A-Z]?\b", words):
         return named[0]
     if re.search("(?i)compute.optimized", words):

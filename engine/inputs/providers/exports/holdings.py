@@ -51,7 +51,7 @@ class CommitmentLines:
 
     @cached_property
     def terms(self) -> HeldCommitment:
-        """Each field from the first line that gives it. Fees and purchases know more than the lines they cover."""
+        """Its terms, each from the first line that gives it. Fees and purchases go before covered lines."""
         meanings = sorted(
             (self.summary.meanings[n] for n in self.numbers), key=lambda m: m.role is CommitmentRole.COVERED
         )
@@ -68,8 +68,8 @@ class CommitmentLines:
             held = replace(held, term_months=12 * round(years) if abs(years - round(years)) < 0.02 else 0)
         return held
 
-    def hourly(self, track: SeriesKind, pool: str = "", *, is_fee: bool = False) -> Floats:
-        cells = self.summary.cells(SeriesKey(track, pool, self.key, is_fee))
+    def hourly(self, kind: SeriesKind, pool: str = "", *, is_fee: bool = False) -> Floats:
+        cells = self.summary.cells(SeriesKey(kind, pool, self.key, is_fee))
         return by_the_hour(cells, self.timeline.first, self.timeline.end - self.timeline.first)
 
 
@@ -95,14 +95,17 @@ def holdings_of(
 
 
 def _is_for_compute(evidence: CommitmentLines) -> bool:
-    """An unused reservation may be a database's."""
+    """Whether the commitment is known to be for compute. A reservation that is only unused may be a database's."""
     if evidence.covered or CommitmentRole.FEE in evidence.roles:
         return True
     return CommitmentRole.UNUSED in evidence.roles and evidence.terms.kind == COMPUTE_PLAN
 
 
 def _shows_size(evidence: CommitmentLines, held: HeldCommitment) -> bool:
-    """AWS's own report gives the size only in fee lines. Other formats have a line for whatever went unused."""
+    """Whether the bill shows the commitment's full size, and not only what it covered.
+
+    AWS's own report gives the size only in fee lines. Other formats have a line for whatever went unused.
+    """
     if CommitmentRole.FEE in evidence.roles:
         return True
     lists_unused = held.provider != AWS or "FOCUS" in evidence.summary.formats
@@ -110,6 +113,7 @@ def _shows_size(evidence: CommitmentLines, held: HeldCommitment) -> bool:
 
 
 def _in_force(evidence: CommitmentLines) -> HeldCommitment | None:
+    """The commitment with its size and dates, or None if it is not in force when the bill ends."""
     held, timeline = evidence.terms, evidence.timeline
     cost, count = evidence.hourly(SeriesKind.MONEY, is_fee=True), evidence.hourly(SeriesKind.COUNT, is_fee=True)
     spend = np.zeros(len(cost))

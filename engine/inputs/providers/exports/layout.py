@@ -24,6 +24,8 @@ class ColumnPath(NamedTuple):
 
 
 class ColumnLayout:
+    """The columns of one file that its dialect needs, under the file's own headers."""
+
     def __init__(self, stream: Stream, dialect: ExportDialect) -> None:
         self.stream, self.dialect = stream, dialect
         self.start = self.header(dialect.start) or ""
@@ -84,7 +86,7 @@ class LineFilter:
         return ColumnPath(header, member) if header and member else None
 
     def passes(self, stream: Stream, batch: RowBatch) -> Flags:
-        """A file without the column, as a month before a tag was first used, has blanks in it."""
+        """Which lines to keep. A file without the column, such as a month before a tag was used, counts as blank."""
         place = self.place(stream)
         if place is None:
             return np.full(len(batch.rows), self.value in ("", BLANK))

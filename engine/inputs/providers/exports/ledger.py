@@ -99,7 +99,7 @@ def _added_up(keys: Ints, values: Floats) -> tuple[Ints, Floats]:
 
 @dataclass(frozen=True, eq=False)
 class Ledger:
-    """What some files held.
+    """The sums of some files' lines.
 
     Attributes:
         totals: By meaning and day, with the columns of `TotalColumn`.
@@ -125,4 +125,4 @@ def by_the_hour(cells: PeriodSums, first: int, hours: int) -> Floats:
     ends = np.clip(cells.hours + cells.lengths - first, 0, hours)
     changes = np.bincount(starts, rate, hours + 1) - np.bincount(ends, rate, hours + 1)
     level = np.cumsum(changes[:-1], dtype=float)
-    return np.where(level > 1e-11 * level.max(initial=0), level, 0.0)  # the rest is rounding error or a refund
+    return np.where(level > 1e-11 * level.max(initial=0), level, 0.0)  # less is rounding error or a refund

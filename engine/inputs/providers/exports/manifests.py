@@ -16,7 +16,7 @@ from engine.inputs.tables.streams.parts import StoredFile
 
 @dataclass(frozen=True)
 class Manifest:
-    """`is_current` is False for the copy that each version keeps in its own folder."""
+    """The files of one delivery. `is_current` is False for the copy that each version keeps in its own folder."""
 
     file: str
     keys: tuple[str, ...]

@@ -19,6 +19,8 @@ SPEND = "spend an hour"
 
 
 class SeriesKind(Enum):
+    """What a series over time adds up."""
+
     LINES = "how many lines record usage, coverable or not"
     USAGE = "a pool's usage"
     RESERVED = "the part of a pool that reservations covered"
@@ -29,7 +31,9 @@ class SeriesKind(Enum):
 
 @dataclass(frozen=True)
 class SeriesKey:
-    track: SeriesKind
+    """Names one series over time: what it adds up, and for which pool or commitment."""
+
+    kind: SeriesKind
     pool: str = ""
     commitment: str = ""
     is_fee: bool = False
@@ -51,7 +55,7 @@ COVERABLE_LINES, OTHER_LINES = SeriesKey(SeriesKind.LINES, "coverable"), SeriesK
 
 
 def commitment_key(meaning: LineMeaning) -> str:
-    """Lines without an id are one commitment if they describe it alike."""
+    """The key that groups a commitment's lines. Lines without an id share one if they describe it alike."""
     held = meaning.held
     if held is None:
         return ""
@@ -63,6 +67,8 @@ def commitment_key(meaning: LineMeaning) -> str:
 
 
 class MeaningRegistry:
+    """Numbers each distinct meaning of a line, and records the series that its lines add to."""
+
     def __init__(self) -> None:
         self.numbered: Numbering[LineMeaning] = Numbering()
         self.series: Numbering[SeriesKey] = Numbering()
@@ -72,7 +78,7 @@ class MeaningRegistry:
         self._remembered: dict[tuple[int, bool, tuple[str, ...]], int] = {}
 
     def number(self, dialect: ExportDialect, words: tuple[str, ...], in_spend: bool) -> int:
-        """Of the lines with these words, the last of which is the currency."""
+        """The number of the meaning of lines with these texts, the last of which is the currency."""
         key = (id(dialect), in_spend, words)
         number = self._remembered.get(key)
         if number is None:
@@ -120,7 +126,7 @@ class MeaningRegistry:
 
 
 def _as_spend(pool: PoolFacts) -> PoolFacts:
-    """A pool counted in money must not be matched with a machine's rates."""
+    """The pool counted in money, without the fields that would match it with a machine's rates."""
     family = pool.family if pool.provider == GOOGLE else ""
     name = f"{pool.name} (spend)"
     return PoolFacts(name, pool.provider, pool.service, pool.region, "", family, pool.system, unit=SPEND)

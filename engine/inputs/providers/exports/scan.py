@@ -43,7 +43,7 @@ HEAD_BYTES = 2**18
 
 @dataclass
 class SortedFiles:
-    """`tables` are the files that are no export, loaded whole."""
+    """Files by what they are. `tables` are those that are no billing export, loaded whole."""
 
     exports: list[ColumnLayout] = field(default_factory=list)
     manifests: list[Manifest] = field(default_factory=list)
@@ -51,7 +51,7 @@ class SortedFiles:
 
 
 def sort_files(parts: Sequence[StoredFile], dialogue: Dialogue, vocabulary: Set[str]) -> SortedFiles:
-    """`vocabulary` holds the headers of the caller's own tables."""
+    """Tell exports, manifests and plain tables apart. `vocabulary` holds the headers of the caller's own tables."""
     files, replies = SortedFiles(), []
     cells = 0
     for part in parts:
@@ -81,7 +81,7 @@ def sort_files(parts: Sequence[StoredFile], dialogue: Dialogue, vocabulary: Set[
 
 
 def _stream(part: StoredFile, head: bytes) -> Stream | None:
-    """None for a file that only the loader of whole tables can read, such as a workbook or UTF-16."""
+    """Open a file as a stream, or give None if it must be loaded whole, as a workbook or UTF-16 must."""
     if head.startswith(PARQUET):
         from engine.inputs.tables.streams.parquet import ParquetStream
 

@@ -29,7 +29,7 @@ TOTAL_ROW = re.compile(TOTAL)
 
 @dataclass
 class Scanner:
-    """Holds what the files of one bill share."""
+    """Scans the files of one bill, which share their filters, order of dates and numbered meanings."""
 
     dialogue: Dialogue
     clock: TimeParser
@@ -38,7 +38,7 @@ class Scanner:
     lines: int = 0
 
     def scan(self, layout: ColumnLayout, report: Callable[[float], None]) -> Ledger:
-        """`report` is told the share of the file done, and may raise to stop the scan."""
+        """Sum one file's lines. `report` is told the share of the file done, and may raise to stop the scan."""
         stream, ledger = layout.stream, Ledger()
         filtered = [place.header for choice in self.filters if (place := choice.place(stream))]
         columns = list(dict.fromkeys([*layout.columns, *filtered]))
@@ -57,7 +57,7 @@ class Scanner:
         return ledger
 
     def _wanted(self, layout: ColumnLayout, batch: RowBatch) -> RowBatch:
-        """Without empty rows, totals, repeats of the header, and lines that the user has filtered out."""
+        """The batch without empty rows, totals, repeats of the header, and lines that the user has filtered out."""
         wanted = np.ones(len(batch.rows), bool)
         if layout.stream.delimiter:
             starts = texts(batch.columns[layout.start])

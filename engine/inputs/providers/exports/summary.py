@@ -19,6 +19,8 @@ PRICE_DAYS = 30
 
 
 class ScanSummary:
+    """The sums of a finished scan. Its methods take the numbers under which `meanings` lists kinds of line."""
+
     def __init__(self, ledger: Ledger, meanings: MeaningRegistry, formats: list[str], currency_column: str) -> None:
         self.formats, self.currency_column, self.stated_vcpus = formats, currency_column, meanings.vcpus
         self.sized_pools = meanings.sized | {pool for pool, vcpus in meanings.vcpus.items() if vcpus > 0}
@@ -37,7 +39,7 @@ class ScanSummary:
         return self._series.where(self._series_places.get(series, np.zeros(0, np.int64)))
 
     def totals(self, number: int) -> Floats:
-        """Of one meaning's lines, by the columns of `TotalColumn`."""
+        """The totals of one meaning's lines, indexed by `TotalColumn`."""
         return np.asarray(self._totals.values[:, self._total_places[number]].sum(axis=1))
 
     def price(self, numbers: Iterable[int], cost: TotalColumn) -> float:
@@ -71,7 +73,7 @@ class ScanSummary:
 
 
 def tidy(value: float) -> float:
-    """Without the error that long sums gather."""
+    """Round to nine significant digits, to drop the error that long sums gather."""
     return float(f"{value:.9g}")
 
 

@@ -21,7 +21,7 @@ SHORTFALL = 0.9
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """Readings of `step` hours from the hour `first`, of which the `known` ones count."""
+    """A bill's readings: one every `step` hours from `first`, in hours since 1970. Only the `known` ones count."""
 
     first: int
     step: int
@@ -53,7 +53,7 @@ def is_by_month(lines: PeriodSums) -> bool:
 
 
 def timeline_of(coverable: PeriodSums, others: PeriodSums, dialogue: Dialogue) -> Timeline:
-    """From the counts of lines that record coverable usage, and of those that record any other."""
+    """Work out a bill's step and known readings from its counts of coverable and of other lines of usage."""
     lines = coverable.values[0]
     if is_by_month(coverable):
         raise InputError(
@@ -76,7 +76,10 @@ def timeline_of(coverable: PeriodSums, others: PeriodSums, dialogue: Dialogue) -
 
 
 def _missing_days(days: Ints, other_days: Ints, day_of: Ints, dialogue: Dialogue) -> Ints:
-    """A whole bill has lines every day. One cut down to its machines has none on a weekend off."""
+    """The days without lines that count as missing, and not as idle.
+
+    A whole bill has lines every day. One cut down to its machines has none on a weekend off.
+    """
     absent = np.setdiff1d(day_of, days)
     is_whole = 2 * len(other_days) > len(days)
     runs = [run for run in np.split(absent, np.flatnonzero(np.diff(absent) > 1) + 1) if len(run)]
@@ -119,7 +122,10 @@ def unfinished_readings(spend: Floats, step: int) -> int:
 
 
 def without_unfinished(timeline: Timeline, spends: list[Floats]) -> Timeline:
-    """`spends` has one series a provider, since each is late in its own way."""
+    """Drop the last readings if their lines seem not to have all arrived.
+
+    `spends` has one series a provider, since each is late in its own way.
+    """
     late = max(unfinished_readings(spend, timeline.step) for spend in spends)
     if not late:
         return timeline

@@ -32,7 +32,7 @@ SAME_LINES = 0.8  # the share of sums that must agree, for files with unlike nam
 
 @dataclass(frozen=True)
 class FileName:
-    """A path without its part number, which is -1 if it has none."""
+    """A path split into its folder, its name without the part number, and that number, which is -1 if it has none."""
 
     folder: str
     stem: str
@@ -76,7 +76,7 @@ class Delivery:
 
     @cached_property
     def sums(self) -> pd.Series:
-        """By day and meaning, to compare with another delivery's."""
+        """Its quantities by day and meaning, to compare with another delivery's."""
         cells = self.ledger.totals.cells()
         return pd.Series(cells.values[TotalColumn.QUANTITY], pd.MultiIndex.from_arrays([cells.days, cells.subjects]))
 
@@ -86,6 +86,8 @@ class Delivery:
 
 
 class Deliveries:
+    """Groups a bill's files into deliveries, and merges them so that a repeated day counts once."""
+
     def __init__(self, meanings: MeaningRegistry) -> None:
         self._meanings = meanings
         self._all: dict[tuple[str, str, int, int], Delivery] = {}
@@ -165,7 +167,7 @@ class Deliveries:
 
 
 def _are_parts(delivery: Delivery, other: Delivery) -> bool:
-    """A table that was exported in shards has every month in every file, and no part number twice."""
+    """Whether two deliveries are shards of one table: they have one name, and no part number in common."""
     is_one_name = (delivery.name.folder, delivery.name.stem) == (other.name.folder, other.name.stem)
     return is_one_name and delivery.numbers.isdisjoint(other.numbers)
 
@@ -176,7 +178,10 @@ def _share_of_lines(delivery: Delivery, days: Ints) -> float:
 
 
 def _same_report(delivery: Delivery, later: Delivery) -> bool:
-    """Files of one name with no folder and no accounts to go by may as well be two teams' bills."""
+    """Whether the names show two deliveries to be versions of one report.
+
+    Files of one name with no folder and no accounts to go by may as well be two teams' bills.
+    """
     if delivery.name.report != later.name.report:
         return later.is_current and not delivery.is_current and delivery.name.stem == later.name.stem
     return delivery.name.folder != later.name.folder or bool(delivery.ledger.accounts)

@@ -43,7 +43,10 @@ class PlacementRule(StrEnum):
 
 @dataclass(frozen=True)
 class Container:
-    """One part of a pod's requests. 0 is no request or no limit. An `injected` one is not in the pod's template."""
+    """A container, or another part of a pod's requests.
+
+    A request or limit of 0 means that there is none. An `injected` container is not in the pod's template.
+    """
 
     name: str
     role: ContainerRole
@@ -75,13 +78,13 @@ class ClusterWorkload:
 
     @property
     def fixed_requests(self) -> CpuAndMemory:
-        """The part that no change to the template lowers."""
+        """The part of a pod's requests that no change to the template lowers."""
         return pod_requests([one for one in self.containers if one.injected or one.role == ContainerRole.OVERHEAD])
 
 
 @dataclass(frozen=True)
 class Node:
-    """`reserved` is capacity less `allocatable`. A node kept for the control plane is no `worker`."""
+    """A machine of the cluster. `reserved` is capacity less `allocatable`. A control plane node is no `worker`."""
 
     name: str
     instance_type: str
@@ -107,7 +110,7 @@ def pod_requests(containers: Sequence[Container]) -> CpuAndMemory:
 
 
 def _effective(requests: Iterable[tuple[ContainerRole, float]]) -> float:
-    """Init containers run one at a time, each beside the sidecars listed before it."""
+    """A pod's request for one resource. Init containers run one at a time, beside the sidecars listed before."""
     total = dict.fromkeys(ContainerRole, 0.0)
     starting = 0.0
     for role, amount in requests:

@@ -39,7 +39,7 @@ def objects_in(documents: Sequence[object]) -> Iterator[tuple[str, ObjectFields]
 
 
 def read_objects(objects: Sequence[tuple[str, ObjectFields]]) -> Cluster:
-    """A workload appears twice if both it and its pods are there."""
+    """The cluster that these objects describe. A workload appears twice if both it and its pods are there."""
     nodes = [_node(item) for kind, item in objects if kind == "Node"]
     found = [_controller(kind, item) for kind, item in objects if kind in CONTROLLERS]
     found += _owners([item for kind, item in objects if kind == "Pod" and _is_live(item)])
@@ -91,7 +91,7 @@ def _is_live(pod: ObjectFields) -> bool:
 
 
 def _owners(pods: Sequence[ObjectFields]) -> Iterator[tuple[ClusterWorkload, ObjectFields]]:
-    """Where an owner's pods differ, as in a rollout, the largest stands for all."""
+    """One workload for each owner of pods. Where its pods differ, as in a rollout, the largest stands for all."""
     groups: dict[tuple[str, str, str], dict[str, ObjectFields]] = defaultdict(dict)
     for pod in pods:
         metadata = pod.part("metadata")
@@ -125,7 +125,7 @@ def _owner(pod: ObjectFields) -> tuple[str, str]:
 def _with_rivals(
     workload: ClusterWorkload, pod: ObjectFields, everyone: Sequence[tuple[ClusterWorkload, ObjectFields]]
 ) -> ClusterWorkload:
-    """Anti-affinity to a shared label keeps other workloads away too, which a packing does not do."""
+    """The workload, marked if its anti-affinity keeps other workloads away too, which a packing does not do."""
     for term in pod_spec.own_anti_affinity(pod, workload.namespace):
         for other, its_pod in everyone:
             if other.key == workload.key:

@@ -40,7 +40,7 @@ def containers(spec: ObjectFields) -> tuple[Container, ...]:
 
 
 def _container(container: ObjectFields, role: ContainerRole) -> Container:
-    """A limit stands in for a missing request, but not for one of 0."""
+    """Read a container. A limit stands in for a missing request, but not for one of 0."""
     given, limits = container.part("resources", "requests"), container.part("resources", "limits")
     most = limits.resources()
     requests = ObjectFields({**limits.values, **given.values}, given.path).resources()
@@ -110,5 +110,5 @@ def rules(pod: ObjectFields, namespace: str) -> frozenset[PlacementRule]:
 
 
 def _is_routine(toleration: ObjectFields) -> bool:
-    """Kubernetes itself adds those for a node's condition."""
+    """Whether this is a toleration of a node's condition, which Kubernetes adds by itself."""
     return str(toleration.get("key")).startswith("node.kubernetes.io/")

@@ -107,7 +107,10 @@ def _subject(table: Table, usage_header: str, operation_header: str, region_head
 
 
 def _region_of_usage_type(usage_type: str) -> str:
-    """For older files, which have no column for it. A Local Zone's two prefixes stay apart from its region's."""
+    """The region that a usage type's prefix names, for older files with no column for it.
+
+    A Local Zone has two prefixes, and stays apart from its region.
+    """
     prefix = re.match(r"([A-Z]{2,4}\d?-)*", usage_type)
     return region_of(prefix[0].rstrip("-") if prefix else "")
 

@@ -20,7 +20,7 @@ TITLE_ROWS = 5
 
 
 def narrow_table(file: str, data: bytes, wanted: Sequence[str], dialogue: Dialogue) -> Table | None:
-    """None for a small file, or one that is not laid out as AWS publishes it. Those take the general way."""
+    """Load only the wanted columns. None for a small file, or one that is not laid out as AWS publishes it."""
     if len(data) < LEAST_BYTES or not data.startswith((b'"FormatVersion",', b"FormatVersion,")):
         return None
     head = io.StringIO(data[:20_000].decode(errors="replace"), newline="")

@@ -60,7 +60,7 @@ def _current_items(table: Table) -> Table:
 
 
 def _plan_rates(table: Table, listed: pd.DataFrame) -> pd.DataFrame:
-    """In a file that has plan rates, an item without them is one that no plan covers."""
+    """The savings plan rates of these items. If the file has any, an item without them gets 0: no plan covers it."""
     cells = table.text("savingsPlan")
     if not cells.str.contains("retailPrice").any():
         table.dialogue.note(

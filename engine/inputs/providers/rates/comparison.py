@@ -43,7 +43,10 @@ def read(table: Table) -> PublishedRates:
 
 
 def _lacks_licence(rows: pd.DataFrame) -> pd.Series:
-    """Some exports give a Windows reservation the Linux price, which would promise a saving that does not exist."""
+    """Which reserved rates leave out their licence, and so would promise a saving that does not exist.
+
+    Some exports give a Windows reservation the Linux price.
+    """
     linux = rows["rate"].where(rows["system"] == "Linux")
     licence = rows["rate"] - linux.groupby([rows[name] for name in ("region", "machine", *OFFER)]).transform("max")
     machines = [rows[name] for name in ("region", "machine", "system")]
@@ -52,7 +55,7 @@ def _lacks_licence(rows: pd.DataFrame) -> pd.Series:
 
 
 def _export(table: Table) -> PublishedRates:
-    """It names no region. Nor does Vantage's name a term, so its reserved rates are assumed until the user does."""
+    """Read a site's table, which names no region. Reserved rates of no stated term are marked as assumed."""
     dialogue, unclear = table.dialogue, "Neither the machines' names nor the prices tell whose rates these are."
     provider = comparison_sites.provider_of(table) or dialogue.ask("provider", "Provider", (AWS, AZURE), unclear)
     if provider not in (AWS, AZURE):

@@ -104,7 +104,7 @@ def _price_rows(document: Record) -> Iterator[tuple[object, ...]]:
 
 
 def _azure_cells(pages: list[Any], dialogue: Dialogue) -> pd.DataFrame:
-    """From the API's pages, a list of them, or the items alone."""
+    """Azure's prices as a table, from the API's pages, a list of them, or the items alone."""
     entries = [entry for page in pages for entry in (page if isinstance(page, list) else [page])]
     if entries[-1].get("NextPageLink"):
         dialogue.warn("The file ends with a link to a further page, so it holds only part of the data.")

@@ -27,7 +27,7 @@ SYSTEM_SPELLINGS |= {"ubuntu": "Ubuntu Pro", r"sql ?web": "SQL Web", r"sql ?ent"
 
 @dataclass(frozen=True, eq=False)
 class PublishedRates:
-    """`rows` has the columns of `DEFAULTS`. An empty region means that the file does not state one."""
+    """A provider's prices, in the columns of `DEFAULTS`. An empty region means that the file does not state one."""
 
     rows: pd.DataFrame
     currency: str

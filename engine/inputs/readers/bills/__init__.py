@@ -35,13 +35,13 @@ def read_bill(sources: Sequence[Source], dialogue: Dialogue, progress: Listener 
 
 
 def check_upload(sources: Sequence[Source]) -> None:
-    """Files on disk may be of any size, since they are scanned."""
+    """Refuse uploads over the size limit. Files on disk may be of any size, since they are scanned."""
     if sum(source.size for source in sources if isinstance(source.content, bytes)) > MOST_BYTES:
         raise InputError(f"The upload is over the limit of {MOST_BYTES // MEGABYTE} MB.", REDUCE)
 
 
 def require_data(files: SortedFiles) -> None:
-    """Exports or plain tables, and not both."""
+    """Refuse files that hold no data, or that mix billing exports with plain tables."""
     if files.exports and files.tables:
         fault = "This is not a billing export, and the other files are."
         raise InputError(fault, "Leave it out, or give it by itself.", file=files.tables[0].file)

@@ -37,7 +37,7 @@ def usage_rows(table: Table) -> pd.DataFrame:
 
 
 def _names_pools(table: Table, dated: str | None) -> bool:
-    """A column of numbers that is called 'machine', with one row a time, is itself a pool."""
+    """Whether a column holds the pools' names. Numbers headed 'machine', with one row a time, are a pool's usage."""
     pool, time = table.header(*POOL.names), table.header(*TIME.names) or dated
     if pool is None or time is None or pool == table.header("pool"):
         return pool is not None
@@ -82,7 +82,7 @@ def _long_rows(table: Table, guesses: dict[str, str]) -> pd.DataFrame:
 
 
 def _divisor(table: Table, label: str, stamps: pd.DatetimeIndex) -> Floats | float:
-    """1, unless the label says that the figures add up hours."""
+    """What to divide the figures by: the period's hours if the label says that they add up hours, and otherwise 1."""
     hours = hours_summed(label, pd.Series(stamps.unique().sort_values()), monthly=False, spend=False)
     if hours is None:
         return 1.0

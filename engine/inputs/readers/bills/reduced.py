@@ -28,6 +28,8 @@ Record = TypeVar("Record")
 
 @dataclass(frozen=True)
 class BillHeading:
+    """What a reduced bill says of itself as a whole."""
+
     currency: str = ""
     format: str = ""
     late_hours: int = 0
@@ -35,6 +37,8 @@ class BillHeading:
 
 @dataclass
 class BillDetails:
+    """The records read so far from a reduced bill's `details` column."""
+
     headings: list[BillHeading] = field(default_factory=list)
     pools: list[PoolFacts] = field(default_factory=list)
     rates: list[RevealedRate] = field(default_factory=list)
@@ -42,7 +46,7 @@ class BillDetails:
     charges: list[Charge] = field(default_factory=list)
 
     def bill(self, usage: Usage) -> Bill:
-        """What is said of a pool that has no usage is dropped."""
+        """The bill with this usage. What is said of a pool that has no usage is dropped."""
         heading = self.headings[0] if self.headings else BillHeading()
         described = {pool.name: pool for pool in self.pools}
         pools = {name: described.get(name, PoolFacts(name)) for name in usage.pools}
@@ -67,7 +71,7 @@ def bill_table(bill: Bill) -> pd.DataFrame:
 
 
 def _usage_table(usage: Usage, *, skip_idle: bool) -> pd.DataFrame:
-    """With `skip_idle`, zeros are left out, but every time and every pool keeps a row."""
+    """Usage as a table. With `skip_idle`, zeros are left out, but every time and every pool keeps a row."""
     wanted = usage.amounts != 0 if skip_idle else np.ones(usage.amounts.shape, bool)
     wanted[:, 0] = True
     wanted[0] |= ~wanted.any(axis=0)

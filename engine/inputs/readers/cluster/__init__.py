@@ -74,7 +74,7 @@ def _read_file(source: Source) -> Cluster:
 
 
 def _read_table(source: Source) -> Cluster:
-    """The loader's own remarks may quote any file that it is given, so none is passed on."""
+    """Read our own table of a cluster. The loader's remarks are dropped, since they could quote a secret."""
     try:
         table = load_table(source, Dialogue({}, True), set(map(plain, HEADERS)))
     except (ValueError, LookupError):
@@ -85,7 +85,7 @@ def _read_table(source: Source) -> Cluster:
 
 
 def _merged(parts: Sequence[Cluster]) -> Cluster:
-    """What is listed twice counts once."""
+    """Join the files' clusters. What is listed twice counts once."""
     nodes = {node.name: node for part in parts for node in part.nodes}
     workloads: dict[tuple[str, str, str], ClusterWorkload] = {}
     for one in sorted((one for part in parts for one in part.workloads), key=lambda one: (one.key, one.from_pods)):
@@ -100,7 +100,7 @@ def _merged(parts: Sequence[Cluster]) -> Cluster:
 
 
 def _as_admitted(owner: ClusterWorkload, pods: ClusterWorkload) -> ClusterWorkload:
-    """Pods show what a template lacks: injected containers, a namespace's default requests, and overhead."""
+    """The workload with what its pods add to the template: injected containers, default requests and overhead."""
     written = {(one.name, one.role) for one in owner.containers if not one.injected}
     if not written <= {(one.name, one.role) for one in pods.containers}:  # the pods are of an older template
         return owner

@@ -32,7 +32,7 @@ class CodedTexts:
 
 
 def texts(column: pa.Array, member: str = "") -> CodedTexts:
-    """With `member`, the value under that key, in cells that hold a map or JSON."""
+    """Read a column as text. With `member`, take the value under that key from cells that hold a map or JSON."""
     if member and pa.types.is_map(column.type):
         column, member = pc.map_lookup(column, member, "first"), ""
     if pa.types.is_nested(column.type):
@@ -148,7 +148,10 @@ class TimeParser:
         return seconds
 
     def better_order(self) -> str:
-        """The other order, if the dates seen are all real in it and are not so, or lie further apart, in this one."""
+        """The other order of day and month if it fits the dates better, and otherwise empty.
+
+        It fits better if all dates are real in it, and they lie closer together or are not all real in this one.
+        """
         other = MONTH_FIRST if self.order == DAY_FIRST else DAY_FIRST
         return other if self.unclear and self._span(other) < self._span(self.order) else ""
 

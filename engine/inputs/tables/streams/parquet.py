@@ -30,7 +30,7 @@ class ParquetStream(Stream):
 
     @contextmanager
     def _opened(self) -> Iterator[IO[bytes]]:
-        """Parquet is read out of order, which is too slow inside an archive."""
+        """Open the file for random access. Parquet is read out of order, which is too slow inside an archive."""
         with self._part.stored() as stored:
             file = unzipped(stored)
             if file is stored and not self._part.members:

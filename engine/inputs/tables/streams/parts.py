@@ -21,7 +21,10 @@ BYSTANDERS = (".sql", ".yml", ".yaml", ".md", ".crc", ".pdf", ".ini", ".db")
 
 @dataclass(frozen=True)
 class StoredFile:
-    """One file. `members` leads to it through the zip archives of its source, and `size` is as stored there."""
+    """A file on disk or in an upload, perhaps inside zip archives.
+
+    `members` leads to it through the archives of its source, and `size` is as stored there.
+    """
 
     source: Source
     members: tuple[str, ...]
@@ -51,7 +54,7 @@ class StoredFile:
             return unzipped(file).read(size)
 
     def loaded(self) -> Source:
-        """The whole file in memory, within the limit on those."""
+        """The whole file in memory, subject to the size limit for loaded files."""
         if self.members:
             with self.stored() as file:
                 return Source(self.name, read_unpacked(unzipped(file)))

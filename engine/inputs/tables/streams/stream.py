@@ -48,7 +48,7 @@ class Stream:
 
     @cached_property
     def _spellings(self) -> dict[str, str]:
-        """A translated header gives the English name in brackets: "Menge (Quantity)"."""
+        """The file's headers by the names that find them. A translated one gives the English: "Menge (Quantity)"."""
         names = self.names[::-1]
         translated = {plain(inside): name for name in names for inside in BRACKETS.findall(name)}
         return {bare(name): name for name in names} | translated | {plain(name): name for name in names}
