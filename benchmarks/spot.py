@@ -15,7 +15,7 @@ from engine.inputs.tables.source import Source
 from engine.spot import History, Problem, SpotMarket, solve
 from engine.spot.analysis import analyse
 from engine.spot.backtest import ORACLE, backtest
-from engine.spot.problem import Course
+from engine.spot.problem import HourlyAverages
 
 CLASSES = {"c1.medium": (0.2, "not stated"), "m1.large": (0.4, "67%"), "m1.xlarge": (0.8, "about 50%")}
 # The on-demand prices are assumptions: the files do not hold them.
@@ -48,7 +48,7 @@ def _read(path: Path, where: tuple[str, ...] = ()) -> History:
 def _cost_ratios() -> Iterator[dict[str, object]]:
     problems = [Problem(_demand(24, seed), 0.2, 0.05, 0.17) for seed in range(200)]
     for name, (rent, published) in CLASSES.items():
-        ratios = [solve(p, rent).objective / Course.of(p, p.just_in_time, rent).cost for p in problems]
+        ratios = [solve(p, rent).objective / HourlyAverages.of(p, p.just_in_time, rent).cost for p in problems]
         yield {"Machine": name, "Paper": published, "Ours": f"{np.mean(ratios):.0%}"}
 
 
@@ -67,8 +67,10 @@ def _speed() -> Iterator[dict[str, object]]:
             Problem(_demand(hours), 0.02, 0.05, 0.17, capacity=capacity), market, method, time_limit=30, solver="highs"
         )
         work = f"`{method}`, {hours} hours" + (f", capacity {capacity} GB" if capacity else "")
+        if method == "tree":
+            work += " (3 prices, on HiGHS)"
         yield {
-            "Work": work + " (3 prices, on HiGHS)" * (method == "tree"),
+            "Work": work,
             "Seconds": f"{result.seconds:.3f}",
             "Proven gap": f"{result.gap:.2%}",
         }

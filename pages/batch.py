@@ -3,13 +3,17 @@
 import streamlit as st
 
 from engine.questions.answer import Answer
+from engine.questions.batch.analysis import BatchAnswer
+from engine.questions.batch.options import BatchOptions
 from engine.questions.batch.planner import PLANNER
+from engine.questions.batch.studies import EXPERIMENT
 from ui.charts import batch as charts
 from ui.elements import display
 from ui.page import View, show_page
 from ui.panels.comparison import compare_methods
 from ui.panels.solving import reply_to
 
+BatchView = View[BatchOptions, BatchAnswer]
 METHOD = """
 **The question.** Tasks run one after another on one pool of machines. A task's slots run at the same time, and each
 needs a number of machines from the types that it accepts. A dearer type that many tasks can share often beats giving
@@ -27,23 +31,23 @@ The problem, the baselines and the greedy follow Chang, Ren and Viswanathan, *Op
 """
 
 
-def assignments(view: View) -> None:
+def assignments(view: BatchView) -> None:
     tasks = list(view.answer.sheets["assignments"].rows["Task"].unique())
     if tasks:
         display.chart(charts.sankey_chart(view.answer, st.selectbox("Task", tasks, width=360)))
     view.sheet("assignments")
 
 
-def methods(view: View) -> None:
-    compare_methods(view.request, in_money=view.request.values["minimise"] == "cost")
+def methods(view: BatchView) -> None:
+    compare_methods(view.request, in_money=view.request.options.minimise == "cost")
     greedy = reply_to(view.request.changed(method="greedy"), "Greedy")
     if isinstance(greedy, Answer):
         display.chart(charts.coverage_chart(greedy, view.answer))
 
 
-def experiment(view: View) -> None:
+def experiment(view: BatchView) -> None:
     st.write("Repeat the paper's comparison on synthetic batches of 10 to 100 tasks. It does not use your files.")
-    if st.toggle("Run the experiment") and (studied := view.study("experiment")):
+    if st.toggle("Run the experiment") and (studied := view.study(EXPERIMENT)):
         display.charts(
             [charts.experiment_chart(rows) for _, rows in studied.sheet.rows.groupby("Minimising", sort=False)]
         )

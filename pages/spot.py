@@ -1,14 +1,17 @@
 """Spot planning: in which hours do I rent? It also hosts the question of a job with a deadline."""
 
+from engine.questions.spot.analysis import SpotAnswer
+from engine.questions.spot.options import SpotOptions
 from engine.questions.spot.planner import PLANNER
-from engine.spot import Policy
-from ui.charts import prices
+from engine.questions.spot.studies import BACKTEST, FORECAST, SENSITIVITY
+from ui.charts import prices, spot_policy
 from ui.charts import spot as charts
 from ui.elements import display
 from ui.page import View, show_page
 from ui.panels.deadline import show_deadline_question
 from ui.panels.questions import asked_on
 
+SpotView = View[SpotOptions, SpotAnswer]
 METHOD = """
 **The question.** One machine produces data that is due hour by hour. It can work ahead in a cheap hour and switch off
 in a dear one, but stock costs money to hold.
@@ -27,22 +30,23 @@ The models follow Zhao and others, *Exploring Fine-Grained Resource Rental Plann
 """
 
 
-def policy(view: View) -> None:
-    if isinstance(view.answer.result.plan, Policy):
-        display.chart(charts.policy_chart(view.answer), "Blank cells never occur when the policy is followed.")
+def policy(view: SpotView) -> None:
+    rules, currency = view.answer.analysis.rules, view.answer.currency
+    if rules:
+        display.chart(spot_policy.limits_chart(rules, currency), "Blank cells never occur when the policy is followed.")
         display.chart(
-            charts.tree_chart(view.answer), "Each hour branches into a cheap price (down) and a dear one (up)."
+            spot_policy.tree_chart(rules, currency), "Each hour branches into a cheap price (down) and a dear one (up)."
         )
     view.sheet("hours")
 
 
-def costs(view: View) -> None:
+def costs(view: SpotView) -> None:
     display.chart(charts.breakdown_chart(view.answer))
     view.sheet("breakdown")
 
 
-def forecast(view: View) -> None:
-    studied, market = view.study("forecast"), view.answer.analysis.market
+def forecast(view: SpotView) -> None:
+    studied, market = view.study(FORECAST), view.answer.analysis.market
     if market:
         display.chart(prices.history_chart(market.history, studied.analysis.forecast if studied else None))
     if studied and (diagnostics := studied.analysis.diagnostics):
@@ -51,14 +55,14 @@ def forecast(view: View) -> None:
         display.chart(prices.decomposition_chart(diagnostics))
 
 
-def backtest(view: View) -> None:
-    if studied := view.study("backtest"):
+def backtest(view: SpotView) -> None:
+    if studied := view.study(BACKTEST):
         display.chart(charts.overpayment_chart(studied.sheet.rows))
         view.sheet("backtest", studied)
 
 
-def sensitivity(view: View) -> None:
-    if studied := view.study("sensitivity"):
+def sensitivity(view: SpotView) -> None:
+    if studied := view.study(SENSITIVITY):
         inputs = studied.sheet.rows.groupby("Input", sort=False)
         display.charts([charts.sensitivity_chart(rows, view.answer.currency) for _, rows in inputs])
 
@@ -68,11 +72,7 @@ if asked_on("spot") == "deadline":
 else:
     show_page(
         PLANNER,
-        (
-            charts.schedule_chart,
-            lambda answer: charts.policy_chart(answer) if isinstance(answer.result.plan, Policy) else None,
-            charts.breakdown_chart,
-        ),
+        (charts.schedule_chart, charts.policy_chart, charts.breakdown_chart),
         {"Policy": policy, "Costs": costs, "Forecast": forecast, "Backtest": backtest, "Sensitivity": sensitivity},
         METHOD,
     )

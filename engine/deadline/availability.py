@@ -13,12 +13,16 @@ from engine.core.errors import InputError, check_number
 # A spell that has lasted long tends to go on, so the chain knows its age, in bands that start at these minutes.
 AGE_BANDS = (10, 20, 120)
 HALF_LIFE_MINUTES = 7 * 24 * 60  # a week-old reading counts half, as zones change
-ASSUMED_CHANGES = 1.0  # the evidence that the assumed chance of a change counts as, in each band
+ASSUMED_CHANGES = 1.0  # the prior's weight: each band starts as if this many spells had been seen to end in it
 
 
 @dataclass(frozen=True, eq=False)
 class Availability:
-    """Whether spot could be had, in even steps of `step_minutes`, oldest first.
+    """A record of when spot could be had.
+
+    Attributes:
+        available: True or false for each step, oldest first.
+        step_minutes: The length of every step.
 
     Raises:
         InputError: It is empty, or the step is under a second.
@@ -38,7 +42,8 @@ class Availability:
         """For each step, how many steps before it were the same."""
         steps = np.arange(len(self.available))
         changed = np.append(True, self.available[1:] != self.available[:-1])
-        return steps - np.maximum.accumulate(steps * changed)
+        spell_starts = np.maximum.accumulate(np.where(changed, steps, 0))
+        return steps - spell_starts
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +68,7 @@ class SpotModel:
 
     @classmethod
     def fit(cls, history: Availability) -> SpotModel:
-        """The chain for a job that starts as `history` ends."""
+        """Fit a chain to `history`, for a job that starts as it ends. Recent days count most."""
         bands = np.unique([0, *(math.ceil(minutes / history.step_minutes) for minutes in AGE_BANDS)])
         states = _states(bands, history.available, history.ages)
         counts = _assumed_counts(bands)
@@ -75,7 +80,12 @@ class SpotModel:
 
     @classmethod
     def assume(cls, share: float, lifetime_hours: float, step_minutes: float = 10.0) -> SpotModel:
-        """A chain in which spot can be had for `share` of the time, in spells of `lifetime_hours` on average.
+        """Make a chain from two assumptions, where there is no history.
+
+        Args:
+            share: The share of the time that spot can be had, from 0 to 1.
+            lifetime_hours: The mean length of a spell with spot.
+            step_minutes: The length of a step.
 
         Raises:
             InputError: A number is out of range, or spells or gaps would be shorter than a step.
@@ -97,22 +107,23 @@ class SpotModel:
 
     @property
     def has_spot(self) -> Flags:
-        """By state."""
+        """For each state, whether spot can be had in it."""
         return np.arange(len(self.first)) >= len(self.bands)
 
     def state(self, available: bool, age_steps: int = 0) -> int:
-        """The state of a step that follows `age_steps` like it."""
+        """The state of a step with or without spot, after `age_steps` steps that were the same."""
         return int(_states(self.bands, np.array([available]), np.array([age_steps]))[0])
 
     def states_of(self, later: Availability) -> Ints:
-        """The states of steps that follow on from the history."""
+        """The state of each step of `later`, which is taken to follow on from the history."""
         ages = later.ages
         if self.before is not None and self.before[0] == later.available[0]:
-            ages = np.where(ages == np.arange(len(ages)), ages + self.before[1] + 1, ages)
+            in_first_spell = ages == np.arange(len(ages))
+            ages = np.where(in_first_spell, ages + self.before[1] + 1, ages)
         return _states(self.bands, later.available, ages)
 
     def draw(self, rng: np.random.Generator, steps: int, runs: int) -> Ints:
-        """Random states, by step and run."""
+        """Draw `runs` random sequences of `steps` states. The result is by step and run."""
         states, edges = np.empty((steps, runs), np.int64), self.transitions.cumsum(axis=1)[:, :-1]
         states[0] = rng.choice(len(self.first), runs, p=self.first)
         for step in range(1, steps):
@@ -125,7 +136,7 @@ def _states(bands: Ints, available: Flags, ages: Ints) -> Ints:
 
 
 def _assumed_counts(bands: Ints) -> Floats:
-    """Transitions to add to those seen, from spells whose chance of ending falls with their age."""
+    """The prior: counts of transitions to add to those seen. In it, an older spell is less likely to end."""
     count, widths = len(bands), np.diff(bands, append=4 * bands[-1])
     counts = np.zeros((2 * count, 2 * count))
     for band, (start, width) in enumerate(zip(bands, widths, strict=True)):

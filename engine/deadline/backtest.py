@@ -11,7 +11,7 @@ from engine.core.text import number
 from engine.deadline.availability import Availability, SpotModel
 from engine.deadline.dynamic import best_table, hindsight_cost
 from engine.deadline.methods import BASELINES
-from engine.deadline.moment import Rule
+from engine.deadline.moment import ChoiceRule
 from engine.deadline.problem import DeadlineJob, Problem
 from engine.deadline.running import follow
 
@@ -20,10 +20,12 @@ FEWEST_WINDOWS = 3
 
 
 def backtest(job: DeadlineJob, history: Availability, budget: Budget, windows: int = 20) -> pd.DataFrame:
-    """One row for each start in the later half of `history`: its hour, and the cost by each method and in hindsight.
+    """Cost the job from several starts in the later half of `history`, learning only from the steps before each.
 
-    The columns are start_hour, auto, uniform-progress, greedy and hindsight. Each start learns from all before it.
-    Starts are tried in an order that spreads them out, so that those done within the budget cover the whole half.
+    Starts are tried in a shuffled order, so that those done within the budget are spread over the whole half.
+
+    Returns:
+        A row for each start, with the columns start_hour, auto, uniform-progress, greedy and hindsight.
 
     Raises:
         InputError: The history is shorter than the deadline and a day.
@@ -43,7 +45,7 @@ def backtest(job: DeadlineJob, history: Availability, budget: Budget, windows: i
         problem = Problem(job, SpotModel.fit(Availability(flags[:start], minutes)))
         later = Availability(flags[start : start + problem.steps], minutes)
         states = problem.model.states_of(later)[:, None]
-        rules: dict[str, Rule] = {"auto": best_table(problem), **BASELINES}
+        rules: dict[str, ChoiceRule] = {"auto": best_table(problem), **BASELINES}
         costs = {name: float(follow(problem, rule, states)[0].costs[0]) for name, rule in rules.items()}
         rows.append({"start_hour": start * minutes / 60, **costs, "hindsight": hindsight_cost(problem, later)})
     return pd.DataFrame(rows).sort_values("start_hour", ignore_index=True)

@@ -19,10 +19,10 @@ def uniform_progress(problem: Problem, moment: Moment) -> Ints:
     """Take spot whenever there is some, and pay on demand to keep up with a straight line to the deadline."""
 
     def ahead_of_line(seconds_on: int) -> Ints:
-        """Work done beyond the line's, that much later, times the deadline."""
-        return (problem.work - moment.left) * problem.deadline - (
-            moment.step * problem.step + seconds_on
-        ) * problem.work
+        """Positive if the work done now is above the line `seconds_on` from now. It is scaled to stay whole."""
+        done = problem.work - moment.left
+        elapsed = moment.step * problem.step + seconds_on
+        return done * problem.deadline - elapsed * problem.work
 
     has_spot = problem.model.has_spot[moment.state]
     choice = np.where(has_spot, SPOT, np.where(ahead_of_line(0) < 0, ON_DEMAND, IDLE))

@@ -18,12 +18,13 @@ from engine.deadline.kernel import backward
 from engine.deadline.moment import Moment
 from engine.deadline.problem import IDLE, ON_DEMAND, SPOT, Problem
 
-MOST_UPDATES, MOST_STORED = 3e8, 3e7
+MOST_UPDATES = 3e8  # values worked out, which bounds the time
+MOST_STORED = 3e7  # choices kept, a byte each
 
 
 @dataclass(frozen=True, eq=False)
 class PolicyTable:
-    """The program's choices, which serve as a `Rule`.
+    """The program's choices, which serve as a `ChoiceRule`.
 
     Attributes:
         choices: By stored step, mode, state of the chain and level of lost time.
@@ -43,9 +44,13 @@ class PolicyTable:
 
     def __call__(self, problem: Problem, moment: Moment) -> Ints:
         lost = problem.slack - moment.spare(problem)
-        level = np.clip(-(-lost // self.unit), 0, self.choices.shape[3] - 1)
+        level = np.clip(_divide_up(lost, self.unit), 0, self.choices.shape[3] - 1)
         mode = mode_of(problem, moment.running, moment.delay)
         return np.asarray(self.choices[moment.step // self.stride, mode, moment.state, level], np.int64)
+
+
+def _divide_up(seconds: Ints, unit: int) -> Ints:
+    return -(-seconds // unit)
 
 
 def delays(problem: Problem) -> list[int]:
@@ -54,12 +59,13 @@ def delays(problem: Problem) -> list[int]:
 
 
 def mode_of(problem: Problem, running: Ints, delay: Ints) -> Ints:
-    """Mode 0 is idle. Then come spot with each delay, and on-demand with each."""
-    stage = -(-delay // problem.step)
+    """Number the modes: 0 is idle, then comes spot with each delay, and then on-demand with each."""
+    stage = _divide_up(delay, problem.step)
     return np.where(running == IDLE, 0, 1 + (running - 1) * len(delays(problem)) + stage)
 
 
 def best_table(problem: Problem) -> PolicyTable:
+    """The policy with the least expected cost under the problem's model."""
     model = problem.model
     return _solve(problem, model.transitions, np.tile(model.has_spot, (problem.steps, 1)), model.first)
 
@@ -74,7 +80,9 @@ def hindsight_cost(problem: Problem, later: Availability) -> float:
 def _solve(problem: Problem, transitions: Floats, has_spot: Flags, first: Floats) -> PolicyTable:
     kinds = np.array([IDLE, *[SPOT] * len(delays(problem)), *[ON_DEMAND] * len(delays(problem))])
     delay = np.array([0, *delays(problem), *delays(problem)])
-    modes = Moment(0, delay, kinds, delay, delay)
+    unused = np.zeros_like(delay)
+    modes = Moment(0, left=unused, running=kinds, delay=delay, state=unused)
+    # By mode and choice, the seconds until work goes on.
     waiting = np.column_stack([modes.delay_of(problem, np.full_like(kinds, c)) for c in (IDLE, SPOT, ON_DEMAND)])
     next_modes = mode_of(problem, np.array([IDLE, SPOT, ON_DEMAND]), np.maximum(waiting - problem.step, 0))
 
@@ -87,15 +95,16 @@ def _solve(problem: Problem, transitions: Floats, has_spot: Flags, first: Floats
 
     table = np.zeros((math.ceil(problem.steps / stride), len(kinds), len(first), levels), np.int8)
     times = np.array([problem.step, problem.work, problem.restart, problem.slack])
-    moves = np.array(problem.step_costs), np.minimum(waiting, problem.step), next_modes, kinds
-    values, worst = backward(transitions, has_spot, *moves, times, unit, stride, exact, table)
+    costs, losses = np.array(problem.step_costs), np.minimum(waiting, problem.step)
+    values, worst = backward(transitions, has_spot, costs, losses, next_modes, kinds, times, unit, stride, exact, table)
     return PolicyTable(table, unit, stride, exact, float(first @ values), worst)
 
 
 def _unit(problem: Problem, finest: int, states: int) -> int:
-    """The finest grid of lost time that can be afforded.
+    """The seconds between levels of lost time, in the finest grid that can be afforded.
 
-    It divides the step where it can. Otherwise waiting blurs the work left, which the program would try to gain by.
+    It divides the step where it can, so that a step of waiting lands on a level. Between levels, interpolation
+    misjudges the work left, and the program would wait just to profit from that error.
     """
     needed = states * (problem.work / problem.step + 1) * problem.slack / MOST_UPDATES
     dividing = [unit for unit in range(finest, problem.step + 1, finest) if problem.step % unit == 0 and unit >= needed]

@@ -6,9 +6,10 @@ import numpy as np
 
 from engine.core.arrays import Array, Flags, Floats, Ints
 from engine.core.kernels import kernel
+from engine.deadline.problem import IDLE, ON_DEMAND, SPOT
 
-# By what is running, the choices in the order in which they win ties: go on, and start on spot sooner than later.
-PREFERENCES = ((1, 0, 2), (1, 0, 2), (2, 1, 0))
+# Ties go to the earliest choice in the row for what is running: keep a running machine, and take spot before waiting.
+PREFERENCES = ((SPOT, IDLE, ON_DEMAND), (SPOT, IDLE, ON_DEMAND), (ON_DEMAND, SPOT, IDLE))
 TIE = 1e-9  # of a step's on-demand cost: a smaller gain does not change the choice
 
 
@@ -26,10 +27,23 @@ def backward(
     with_worst: bool,
     table: Array,
 ) -> tuple[Floats, float]:
-    """By first state, the least expected cost, and the most that this policy can cost. Also fills `table`.
+    """Work back from the deadline, and fill `table` with the best choices.
 
-    `has_spot` is by step and state. `losses` and `next_modes` are by mode and choice, and `kinds` is the choice that
-    each mode runs on. `times` holds the step, work, restart and slack.
+    Args:
+        transitions: By state and next state, the chance in one step.
+        has_spot: By step and state.
+        costs: Of a step, by choice.
+        losses: By mode and choice, the seconds of the step without progress.
+        next_modes: By mode and choice.
+        kinds: By mode, what is running.
+        times: The step, work, restart and slack, in seconds.
+        unit: The seconds of lost time between levels.
+        stride: The steps between those stored in `table`.
+        with_worst: Whether to work out the most that the policy can cost.
+        table: By stored step, mode, state and level.
+
+    Returns:
+        The least expected cost by first state, and the most that the policy can cost.
     """
     step, work, restart, slack = times[0], times[1], times[2], times[3]
     _, modes, states, levels = table.shape
@@ -41,7 +55,7 @@ def backward(
     choice = np.zeros(levels, np.int8)
 
     for now in range(len(has_spot) - 1, -1, -1):
-        # Lower levels have lost so little time that the work is done, and higher ones more time than has passed.
+        # Only levels from `first` to `last` matter. Below, the work is done. Above, more time is lost than has passed.
         first = min(max(0, (now * step - work) // unit + 1), levels)
         last = min(now * step // unit + 2, levels)
         for mode in range(modes):
@@ -57,22 +71,22 @@ def backward(
 
         for mode in range(modes):
             for state in range(states):
-                own = 0 if kinds[mode] == 1 and not has_spot[now, state] else mode
+                own = IDLE if kinds[mode] == SPOT and not has_spot[now, state] else mode
                 best = value[mode, state]
                 best[first:last] = np.inf
                 for turn in range(3):
                     option = PREFERENCES[kinds[own]][turn]
-                    if option == 1 and not has_spot[now, state]:
+                    if option == SPOT and not has_spot[now, state]:
                         continue
                     loss, after = losses[own, option], later[next_modes[own, option], state]
                     shift, part = loss // unit, loss % unit / unit
                     for level in range(first, last):
                         lost = level * unit + loss
                         done = (now + 1) * step - lost >= work
-                        if option != 2 and lost + (0 if done else restart) > slack:
+                        if option != ON_DEMAND and lost + (0 if done else restart) > slack:
                             continue
                         cost = costs[option] + (1 - part) * after[level + shift] + part * after[level + shift + 1]
-                        if cost < best[level] - TIE * costs[2]:
+                        if cost < best[level] - TIE * costs[ON_DEMAND]:
                             best[level], choice[level] = cost, option
                 best[last : last + room + 1] = best[last - 1]
                 if now % stride == 0:

@@ -10,12 +10,12 @@ from engine.core.estimates import Estimate
 from engine.core.result import Result, UncheckedResult, conclude, pick_method
 from engine.deadline.availability import SpotModel
 from engine.deadline.baselines import greedy, uniform_progress
-from engine.deadline.moment import Rule
+from engine.deadline.moment import ChoiceRule
 from engine.deadline.policy import Policy
 from engine.deadline.problem import DeadlineJob, Problem
 from engine.deadline.running import simulate
 
-BASELINES: dict[str, Rule] = {"uniform-progress": uniform_progress, "greedy": greedy}
+BASELINES: dict[str, ChoiceRule] = {"uniform-progress": uniform_progress, "greedy": greedy}
 COARSE = (
     "The job is too long for an exact program, so its policy comes from a coarser grid and its cost from simulation."
 )
@@ -49,14 +49,14 @@ def solve(
 
     table = best_table(problem)
     if table.exact:
-        return conclude(
-            method, UncheckedResult(Policy(problem, table, table.expected, 0.0, table.worst), table.expected), budget
-        )
+        policy = Policy(problem, table, objective=table.expected, standard_error=0.0, most_cost=table.worst)
+        return conclude(method, UncheckedResult(policy, lower_bound=table.expected), budget)
     return conclude(method, UncheckedResult(_simulated(problem, table, seed), notes=(COARSE,)), budget)
 
 
-def _simulated(problem: Problem, rule: Rule, seed: int) -> Policy:
-    policy = Policy(problem, rule, 0.0, 0.0, problem.steps * max(problem.step_costs))
+def _simulated(problem: Problem, rule: ChoiceRule, seed: int) -> Policy:
+    """A policy whose expected cost comes from simulated runs, and whose most is the dearer price throughout."""
+    policy = Policy(problem, rule, objective=0.0, standard_error=0.0, most_cost=problem.steps * max(problem.step_costs))
     cost = Estimate.of(simulate(policy, seed).costs)
     return replace(policy, objective=cost.mean, standard_error=cost.error)
 

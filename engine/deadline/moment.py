@@ -30,15 +30,15 @@ class Moment:
     state: Ints
 
     def spare(self, problem: Problem) -> Ints:
-        """The time that may still pass without progress."""
+        """The seconds that may still pass without progress."""
         return problem.deadline - self.step * problem.step - self.left
 
     def delay_of(self, problem: Problem, choice: Ints) -> Ints:
-        """The time from now without progress, if this is chosen. A step, for idle."""
+        """The seconds until work goes on, if this is chosen. For idle, it is one step."""
         return np.where(choice == IDLE, problem.step, np.where(choice == self.running, self.delay, problem.restart))
 
 
-Rule = Callable[[Problem, Moment], Ints]
+ChoiceRule = Callable[[Problem, Moment], Ints]
 
 
 def guarded(problem: Problem, moment: Moment, choice: Ints) -> Ints:

@@ -10,7 +10,7 @@ import numpy as np
 from engine.core.arrays import Ints
 from engine.core.errors import InputError
 from engine.core.result import require
-from engine.deadline.moment import Moment, Rule, guarded
+from engine.deadline.moment import ChoiceRule, Moment, guarded
 from engine.deadline.problem import CHOICES, IDLE, SPOT, Problem
 from engine.deadline.running import follow
 
@@ -20,6 +20,7 @@ class Policy:
     """What to do in every step. It finishes by the deadline whatever spot does.
 
     Attributes:
+        problem: The job and the model of availability.
         rule: The choices, before the guard that keeps them on time.
         objective: The expected cost under the problem's model of availability.
         standard_error: Of that figure, where it comes from simulated runs. 0 if it is exact.
@@ -27,7 +28,7 @@ class Policy:
     """
 
     problem: Problem
-    rule: Rule
+    rule: ChoiceRule
     objective: float
     standard_error: float
     most_cost: float
@@ -39,7 +40,7 @@ class Policy:
     def decide(
         self, hours_gone: float, hours_left: float, available: bool, running: str = "idle", spell_minutes: float = 0
     ) -> str:
-        """The choice at the start of a step: "idle", "spot" or "on-demand".
+        """Decide one step, at its start.
 
         Args:
             hours_gone: Since the job's start. A time between steps counts as the next step's start.
@@ -48,21 +49,37 @@ class Policy:
             running: What ran in the step before, with its restart over.
             spell_minutes: For how long spot has been available, or unavailable, before this step.
 
+        Returns:
+            "idle", "spot" or "on-demand".
+
         Raises:
             InputError: `running` is not one of the choices.
         """
         if running not in CHOICES:
             raise InputError(f"'{running}' is not a choice.", "Give idle, spot or on-demand.")
         problem, kind = self.problem, CHOICES.index(running)
-        step = min(max(math.ceil(round(3600 * hours_gone) / problem.step), 0), problem.steps - 1)
+        if kind == SPOT and not available:
+            kind = IDLE
+        next_step = math.ceil(round(3600 * hours_gone) / problem.step)
         state = problem.model.state(available, int(spell_minutes // problem.model.step_minutes))
-        facts = round(3600 * hours_left), IDLE if kind == SPOT and not available else kind, 0, state
-        return CHOICES[self.choose(Moment(step, *(np.array([fact]) for fact in facts)))[0]]
+        moment = Moment(
+            step=min(max(next_step, 0), problem.steps - 1),
+            left=np.array([round(3600 * hours_left)]),
+            running=np.array([kind]),
+            delay=np.array([0]),
+            state=np.array([state]),
+        )
+        return CHOICES[self.choose(moment)[0]]
 
     def check(self) -> None:
-        """Follow it with no spot, with spot throughout, and with spot that flickers."""
+        """Run the policy with no spot, with spot throughout, and with spot that comes and goes.
+
+        Raises:
+            InvalidPlanError: A run is late, or costs more than `most_cost`.
+        """
         problem, steps = self.problem, np.arange(self.problem.steps)
-        available = np.column_stack([steps < 0, steps >= 0, steps % 2 == 0, steps % 7 < 4])
+        never, always = np.zeros(problem.steps, bool), np.ones(problem.steps, bool)
+        available = np.column_stack([never, always, steps % 2 == 0, steps % 7 < 4])
         runs, left = follow(problem, self.rule, np.where(available, problem.model.state(True), 0))
         require(not left.any(), "the work is not done by the deadline")
         require(runs.costs.max() <= self.most_cost * (1 + 1e-9), "a run costs more than its stated most")

@@ -48,7 +48,13 @@ class DeadlineJob:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """In each step the job sees whether spot can be had, and is idle, on spot or on demand. Whole steps are billed.
+    """A job to finish by its deadline at the least expected cost.
+
+    In each step the job sees whether spot can be had, and is idle, on spot or on demand. Whole steps are billed.
+
+    Attributes:
+        job: The work, the deadline and the prices.
+        model: How spot comes and goes. It also sets the length of a step.
 
     Raises:
         NoPlanError: Even on-demand machines would miss the deadline. The message says by how much.
@@ -76,39 +82,43 @@ class Problem:
 
     @cached_property
     def step(self) -> int:
+        """The length of a step, in seconds."""
         return round(60 * self.model.step_minutes)
 
     @cached_property
     def work(self) -> int:
+        """The work to do, in seconds."""
         return max(1, round(3600 * self.job.work_hours))
 
     @cached_property
     def restart(self) -> int:
+        """The time that each start of a machine takes, in seconds."""
         return round(60 * self.job.restart_minutes)
 
     @cached_property
     def deadline(self) -> int:
+        """The time to the deadline, in seconds."""
         return round(3600 * self.job.deadline_hours)
 
     @property
     def slack(self) -> int:
-        """The time that may pass without progress."""
+        """The seconds that may pass without progress."""
         return self.deadline - self.work
 
     @property
     def steps(self) -> int:
-        """The last may end after the deadline."""
+        """The number of steps to the deadline. The last may end after it."""
         return math.ceil(self.deadline / self.step)
 
     @property
     def step_costs(self) -> tuple[float, float, float]:
-        """By choice, for all the machines."""
+        """The cost of one step for all the machines: idle, on spot and on demand."""
         hours = self.job.machines * self.step / 3600
         return 0.0, hours * self.job.spot_price, hours * self.job.on_demand
 
     @property
     def on_demand_cost(self) -> float:
-        """Of running the whole job on demand."""
+        """The cost of running the whole job on demand."""
         return math.ceil((self.work + self.restart) / self.step) * self.step_costs[ON_DEMAND]
 
     @property

@@ -11,18 +11,20 @@ from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError
 from engine.core.text import number
 from engine.deadline.availability import Availability
-from engine.deadline.moment import Moment, Rule, guarded
+from engine.deadline.moment import ChoiceRule, Moment, guarded
 from engine.deadline.problem import CHOICES, IDLE, SPOT, Problem
 
 MOST_RUNS, FEWEST_RUNS, RUN_STEPS = 2000, 100, 1_500_000
 
 
-class Followed(Protocol):
+class HasRule(Protocol):
+    """What a run needs of a `Policy`, whose module imports this one."""
+
     @property
     def problem(self) -> Problem: ...
 
     @property
-    def rule(self) -> Rule: ...
+    def rule(self) -> ChoiceRule: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,7 @@ class Runs:
     """Runs of one job. Arrays are by step and run.
 
     Attributes:
+        problem: The job and the model of availability.
         chosen: IDLE, SPOT or ON_DEMAND.
         left: The seconds of work left when the step starts.
         states: The availability's states.
@@ -42,15 +45,15 @@ class Runs:
 
     @property
     def costs(self) -> Floats:
-        """By run."""
+        """The cost of each run."""
         return np.asarray(np.array(self.problem.step_costs)[self.chosen].sum(axis=0))
 
     def choices(self, run: int = 0) -> list[str]:
-        """One of "idle", "spot" and "on-demand" for each step until the work is done."""
+        """The choices of one run, counted from 0: "idle", "spot" or "on-demand" for each step until it is done."""
         return [CHOICES[choice] for choice in self.chosen[self.left[:, run] > 0, run]]
 
 
-def follow(problem: Problem, rule: Rule, states: Ints) -> tuple[Runs, Ints]:
+def follow(problem: Problem, rule: ChoiceRule, states: Ints) -> tuple[Runs, Ints]:
     """The runs on these states, by step and run, and the work that each has left when the states end."""
     left = np.full(states.shape[1], problem.work)
     running, delay = np.full_like(left, IDLE), np.zeros_like(left)
@@ -64,19 +67,27 @@ def follow(problem: Problem, rule: Rule, states: Ints) -> tuple[Runs, Ints]:
         chosen[step], lefts[step] = running, left
         waiting = moment.delay_of(problem, running)
         delay = np.maximum(waiting - problem.step, 0)
-        left = np.maximum(left - np.maximum(problem.step - waiting, 0), 0)
+        worked = np.maximum(problem.step - waiting, 0)
+        left = np.maximum(left - worked, 0)
     return Runs(problem, chosen, lefts, states), left
 
 
-def simulate(policy: Followed, seed: int = 0, runs: int | None = None) -> Runs:
+def simulate(policy: HasRule, seed: int = 0, runs: int | None = None) -> Runs:
     """Runs on availability drawn from the model. By default, as many as take well under a second."""
     problem = policy.problem
     runs = runs or int(np.clip(RUN_STEPS // problem.steps, FEWEST_RUNS, MOST_RUNS))
     return follow(problem, policy.rule, problem.model.draw(np.random.default_rng(seed), problem.steps, runs))[0]
 
 
-def replay(policy: Followed, later: Availability) -> Runs:
+def replay(policy: HasRule, later: Availability) -> Runs:
     """Run the policy once on availability that follows on from the history.
+
+    Args:
+        policy: The `plan` of a result from `solve`.
+        later: The availability from the job's start, in the step of the policy's model.
+
+    Returns:
+        One run, with its choices and its cost.
 
     Raises:
         InputError: Its step is not the model's, or it ends before the work is done.

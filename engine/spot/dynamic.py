@@ -13,7 +13,7 @@ import numpy as np
 
 from engine.core.arrays import Array, Floats, Ints
 from engine.core.errors import InputError
-from engine.spot.policy import Policy, Rents
+from engine.spot.policy import Policy, SortedRents
 from engine.spot.prices import PriceChain, SpotMarket
 from engine.spot.problem import Problem
 
@@ -43,22 +43,31 @@ def _transfers(problem: Problem) -> float:
 
 
 def _wagner_whitin(problem: Problem, rents: Floats) -> tuple[Floats, float]:
-    """`rest[t]` is the least cost from hour t on, with no produced stock."""
+    """Wagner and Whitin's lot sizing, for no capacity limit: production by hour, and its cost."""
     hours, due = problem.hours, np.append(0, problem.due)
-    summed, rest, until = np.cumsum(due), np.zeros(hours + 1), np.arange(1, hours + 1)
+    summed = np.cumsum(due)
+    rest = np.zeros(hours + 1)  # the least cost from each hour on, starting with no produced stock
+    until = np.arange(1, hours + 1)  # the hour up to which it is best to produce then
     for t in reversed(range(hours)):
         held = due[t + 1 :] * np.arange(1, hours - t + 1) - (summed[t + 1 :] - summed[t])
-        options = rents[t] * (due[t + 1 :] > due[t]) + problem.holding * held + rest[t + 1 :]
+        options = np.where(due[t + 1 :] > due[t], rents[t], 0) + problem.holding * held + rest[t + 1 :]
         until[t], rest[t] = t + 1 + options.argmin(), options.min()
     produced, t = np.zeros(hours), 0
     while t < hours:
-        produced[t], t = round(due[until[t]] - due[t], 9), until[t]
+        produced[t] = round(due[until[t]] - due[t], 9)
+        t = until[t]
     return produced, float(rest[0] + problem.holding * (problem.due - problem.drawn).sum() + _transfers(problem))
 
 
 @dataclass(frozen=True)
-class _Grid:
-    """`need[t]` is the lowest level allowed after hour t, and an hour climbs at most `reach` levels."""
+class _ProductionGrid:
+    """The values that production so far may take in the dynamic program.
+
+    Attributes:
+        levels: In GB, rising.
+        need: By hour, the lowest level allowed after it.
+        reach: The most levels that one hour can climb.
+    """
 
     levels: Floats
     need: Ints
@@ -75,34 +84,38 @@ def _solve(
     return Policy(problem, market, chain, bids, rents, levels, lowest, limits, targets), bound + _transfers(problem)
 
 
-def _grids(problem: Problem, bands: int) -> tuple[_Grid, _Grid | None]:
-    """With a capacity, levels are multiples of a step that divides it.
+def _grids(problem: Problem, bands: int) -> tuple[_ProductionGrid, _ProductionGrid | None]:
+    """The grid for the plan, and a second for the lower bound if the first is not exact.
 
-    If the step divides every demand too, that loses nothing. Otherwise demand is rounded up for the plan, and a second
-    grid rounds it down for the bound.
+    With a capacity, levels are multiples of a step that divides it. If the step divides every demand too, that loses
+    nothing. Otherwise demand is rounded up for the plan, and down for the bound.
     """
     due = problem.due
     if not problem.limited or problem.capacity is None:
         levels = np.unique(np.append(0, due))
-        return _Grid(levels, np.searchsorted(levels, due), len(levels)), None
+        return _ProductionGrid(levels, np.searchsorted(levels, due), len(levels)), None
     finest = due[-1] * problem.hours * bands / (2 * MOST_CELLS)
     divisor = np.gcd.reduce(np.round(np.append(due, problem.capacity) * 1e6).astype(np.int64)) / 1e6
-    reach = (
-        round(problem.capacity / divisor) if divisor >= finest else max(1, min(int(problem.capacity / finest), 20_000))
-    )
+    if divisor >= finest:
+        reach = round(problem.capacity / divisor)
+    else:
+        reach = max(1, min(int(problem.capacity / finest), 20_000))
     step = problem.capacity / reach
     up, down = np.ceil(due / step - 1e-7).astype(np.int64), np.floor(due / step + 1e-7).astype(np.int64)
 
-    def grid(need: Ints) -> _Grid:
-        climb = reach * np.arange(len(need))  # a later peak may have to be produced ahead
-        return _Grid(step * np.arange(need[-1] + 1), np.maximum.accumulate((need - climb)[::-1])[::-1] + climb, reach)
+    def grid(need: Ints) -> _ProductionGrid:
+        climb = reach * np.arange(len(need))
+        # A later peak may have to be produced ahead.
+        with_peaks = np.maximum.accumulate((need - climb)[::-1])[::-1] + climb
+        return _ProductionGrid(step * np.arange(need[-1] + 1), with_peaks, reach)
 
     return grid(up), None if (up == down).all() else grid(down)
 
 
 def _backward(
-    problem: Problem, chain: PriceChain, rents: Floats, grid: _Grid
+    problem: Problem, chain: PriceChain, rents: Floats, grid: _ProductionGrid
 ) -> tuple[float, Ints, list[Array], list[Array]]:
+    """Work back from the last hour. Gives the expected cost without transfers, and a `Policy`'s three tables."""
     hours, top = problem.hours, len(grid.levels) - 1
     lowest = np.append(0, grid.need)
     highest = np.minimum(grid.reach * np.arange(hours + 1), top)
@@ -115,8 +128,8 @@ def _backward(
         count = highest[t] - lowest[t] + 1
         waiting = after[:count]
         renting, offset = (part[:count] for part in _window_minimum(after[1:], grid.reach))
-        limit = waiting - renting
-        share, rent = Rents(chain, rents[t]).below(limit)
+        limit = waiting - renting  # renting pays if the rent is below this
+        share, rent = SortedRents(chain, rents[t]).below(limit)
         forced, idle = np.isinf(waiting), np.isinf(renting)
         value = rent + np.where(forced, renting, np.where(idle, waiting, 0))
         free = ~(forced | idle)

@@ -13,7 +13,17 @@ from engine.core.errors import InputError, check_number
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """`start` is the first hour, in UTC. `on_demand` is the on-demand price, where the file gives one."""
+    """Past spot prices of one machine type in one zone. Its length is the number of hours.
+
+    Attributes:
+        prices: The price of a machine for an hour, for each hour, oldest first.
+        start: The first hour, in UTC. None if it is not known.
+        on_demand: The on-demand price for an hour, if the file gives one.
+        currency: A code such as "USD", or "" if it is not known.
+
+    Raises:
+        InputError: There are no prices, or one is not a finite number above zero.
+    """
 
     prices: Floats
     start: pd.Timestamp | None = None
@@ -31,11 +41,13 @@ class History:
         return len(self.prices)
 
     def hours(self, ahead: int = 0) -> pd.Index:
+        """The time of each price and of `ahead` more hours. With no `start`, hours are numbered from 0."""
         if self.start is None:
             return pd.RangeIndex(len(self) + ahead)
         return pd.date_range(self.start, periods=len(self) + ahead, freq="h")
 
     def between(self, first: int, end: int) -> History:
+        """The hours from `first` up to but not including `end`, counted from 0. A negative `first` means 0."""
         first = max(first, 0)
         start = None if self.start is None else self.start + pd.Timedelta(hours=first)
         return replace(self, prices=self.prices[first:end], start=start)

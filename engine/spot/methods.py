@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 from importlib import import_module
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,9 +29,11 @@ METHODS = {
 }
 NEEDS_HISTORY = ("stochastic", "predictive", "tree")
 MOST_NODES = 1500
+UncheckedSpotResult = UncheckedResult[Policy | TreePlan]
 
 
 def load(method: str, bid_rule: str = "fixed") -> None:
+    """Import what the method needs, so that `seconds` counts only the solve."""
     pick_method(METHODS, method)
     if method in ("milp", "tree"):
         import_module("engine.spot.milp")
@@ -50,20 +51,43 @@ def solve(
     solver: str = "auto",
     progress: Listener | None = None,
 ) -> Result[Policy | TreePlan]:
-    """`prices` is a market with a history, or the known rent: one for all hours, or one for each."""
+    """Find the hours in which to rent, and how much to produce in each.
+
+    Args:
+        problem: The demand and the costs.
+        prices: A market with a history, or the known rent for an hour: one for all hours, or one for each.
+        method: "stochastic", "predictive" and "tree" need a market. "deterministic" and "milp" plan on known rents,
+            and take a market's on-demand price. "auto" is stochastic for a market, and deterministic otherwise.
+        time_limit: In seconds, for the MILP and the forecast. The dynamic programs always run to their end.
+        seed: For the MILP solver.
+        solver: For the MILP: "auto", "cbc" or "highs".
+        progress: Told how the work is going.
+
+    Returns:
+        A `Policy` from the stochastic method, and a `TreePlan` from the others. A lower bound for a market holds for
+        its price model only, and the predictive method has none. For the methods that need a market,
+        `details["bids"]` holds each hour's bid.
+
+    Raises:
+        InputError: An argument is not valid, the history is too short for a forecast, or the horizon is too long for
+            the method.
+        NoPlanError: The capacity cannot meet the demand, or the MILP found no plan in time.
+    """
     load(method, prices.bid_rule if isinstance(prices, SpotMarket) else "fixed")
     if method == "auto":
         method = "stochastic" if isinstance(prices, SpotMarket) else "deterministic"
     budget = Budget(time_limit, progress)
     problem.require_enough_capacity()
+    found: UncheckedSpotResult
     if method in NEEDS_HISTORY:
         if not isinstance(prices, SpotMarket):
             raise InputError(f"The {method} method needs past prices.", "Give --history and --on-demand.")
-        return conclude(method, _on_history(problem, prices, method, budget, seed, solver), budget)
-    rents = _known_rents(problem, prices.on_demand if isinstance(prices, SpotMarket) else prices)
-    known = _milp if method == "milp" else _deterministic
-    unchecked: UncheckedResult[Any] = known(problem, Tree.path(rents), budget, seed, solver)
-    return conclude(method, unchecked, budget)
+        found = _on_history(problem, prices, method, budget, seed, solver)
+    else:
+        rents = _known_rents(problem, prices.on_demand if isinstance(prices, SpotMarket) else prices)
+        on_known_rents = _milp if method == "milp" else _deterministic
+        found = on_known_rents(problem, Tree.path(rents), budget, seed, solver)
+    return conclude(method, found, budget)
 
 
 def _known_rents(problem: Problem, prices: ArrayLike) -> Floats:
@@ -75,16 +99,16 @@ def _known_rents(problem: Problem, prices: ArrayLike) -> Floats:
     return np.full(problem.hours, rents)
 
 
-def _milp(problem: Problem, tree: Tree, budget: Budget, seed: int, solver: str) -> UncheckedResult[TreePlan]:
+def _milp(problem: Problem, tree: Tree, budget: Budget, seed: int, solver: str) -> UncheckedSpotResult:
     from engine.spot.milp import solve_tree
 
     return solve_tree(problem, tree, budget, seed, solver)
 
 
-def _deterministic(problem: Problem, path: Tree, budget: Budget, seed: int, solver: str) -> UncheckedResult[TreePlan]:
+def _deterministic(problem: Problem, path: Tree, budget: Budget, seed: int, solver: str) -> UncheckedSpotResult:
     """The dynamic program. Where it had to round for a capacity, the MILP gets the remaining time."""
     produced, bound = cheapest_schedule(problem, path.rent)
-    rounded = UncheckedResult(TreePlan(problem, path, produced), bound)
+    rounded: UncheckedSpotResult = UncheckedResult(TreePlan(problem, path, produced), bound)
     if is_proven(rounded.plan.objective, bound):
         return rounded
     try:
@@ -99,7 +123,7 @@ def _deterministic(problem: Problem, path: Tree, budget: Budget, seed: int, solv
 
 def _on_history(
     problem: Problem, market: SpotMarket, method: str, budget: Budget, seed: int, solver: str
-) -> UncheckedResult[Any]:
+) -> UncheckedSpotResult:
     forecast = None
     if method == "predictive" or market.bid_rule == "forecast":
         from engine.spot import sarima
@@ -113,9 +137,8 @@ def _on_history(
         assert forecast is not None
         path = replace(Tree.path(market.rent(forecast, bids)), price=forecast)
         note = "This cost holds only if the forecast comes true, so no bound is claimed."
-        return UncheckedResult(
-            TreePlan(problem, path, cheapest_schedule(problem, path.rent)[0]), notes=(note,), details={"bids": bids}
-        )
+        produced, _ = cheapest_schedule(problem, path.rent)
+        return UncheckedResult(TreePlan(problem, path, produced), notes=(note,), details={"bids": bids})
     if method == "tree":
         return _on_tree(problem, market, bids, budget, seed, solver)
     policy, bound = best_policy(problem, market, bids)
@@ -129,13 +152,13 @@ def _on_history(
 
 def _on_tree(
     problem: Problem, market: SpotMarket, bids: Floats, budget: Budget, seed: int, solver: str
-) -> UncheckedResult[TreePlan]:
+) -> UncheckedSpotResult:
     def nodes(branches: int) -> int:
         return sum(branches**hour for hour in range(1, min(problem.hours, 40) + 1))
 
     distinct = len(market.chain.prices)
     fitting = next((n for n in range(min(distinct, MOST_NODES), 0, -1) if nodes(n) <= MOST_NODES), 1)
-    if fitting == 1 < distinct:
+    if fitting == 1 and distinct > 1:
         raise InputError(
             f"A scenario tree over {problem.hours} hours is too large.",
             "Set a horizon of 9 hours or less, or use the stochastic method, which gives the same answer.",

@@ -1,4 +1,7 @@
-"""DRRP (equations 1 to 7) and SRRP (12 to 18) in Pyomo. They are one model, on a path or on a tree."""
+"""The paper's two MILPs in Pyomo: DRRP for known prices (equations 1 to 7), and SRRP for uncertain ones (12 to 18).
+
+They are one model, on a path or on a tree.
+"""
 
 from __future__ import annotations
 
@@ -11,11 +14,14 @@ from engine.core.arrays import Flags, Floats
 from engine.core.budget import Budget
 from engine.core.result import UncheckedResult
 from engine.core.solvers.pyomo_runner import solve_model
+from engine.spot.policy import Policy
 from engine.spot.problem import Problem
 from engine.spot.tree import Tree, TreePlan
 
 
-def solve_tree(problem: Problem, tree: Tree, budget: Budget, seed: int, solver: str) -> UncheckedResult[TreePlan]:
+def solve_tree(
+    problem: Problem, tree: Tree, budget: Budget, seed: int, solver: str
+) -> UncheckedResult[Policy | TreePlan]:
     model = pyo.ConcreteModel()
     model.nodes = pyo.Set(initialize=range(len(tree.hour)))
     model.produced = pyo.Var(model.nodes, domain=pyo.NonNegativeReals)  # α
@@ -55,10 +61,10 @@ def _balance_stock(model: Any, problem: Problem, tree: Tree) -> None:
 
 
 def _produce_only_when_rented(model: Any, problem: Problem, tree: Tree) -> None:
-    """Equations 3, 4, 14 and 15. B is no larger than the capacity, or the demand still to come."""
+    """Equations 3, 4, 14 and 15. Their big constant B is the lesser of the capacity and the demand still to come."""
     most = np.minimum(problem.due[-1] - np.append(0, problem.due)[tree.hour], problem.capacity or np.inf)
     model.forcing = pyo.Constraint(model.nodes, rule=lambda m, v: m.produced[v] <= float(most[v]) * m.rented[v])
-    # Implied, but it stops a rental that the solver's tolerance rounds to 0 from meeting an hour's demand.
+    # Redundant in exact arithmetic. Without it, a `rented` within the solver's tolerance of 0 could meet the demand.
     fresh = np.diff(problem.due, prepend=0)[tree.hour]
     model.cover = pyo.Constraint(
         model.nodes, rule=lambda m, v: m.produced[v] <= float(fresh[v]) * m.rented[v] + m.stock[v]
@@ -66,7 +72,7 @@ def _produce_only_when_rented(model: Any, problem: Problem, tree: Tree) -> None:
 
 
 def _latest_production(problem: Problem, tree: Tree, rented: Flags) -> Floats:
-    """The cheapest amounts for these rentals, free of the solver's rounding: each as late as it can be."""
+    """Produce as late as these rentals allow. That is cheapest, and free of the solver's rounding errors."""
     most = np.where(rented, problem.capacity or np.inf, 0)
     needed = np.append(problem.due[tree.hour], 0)
     for node in reversed(range(len(rented))):

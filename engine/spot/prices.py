@@ -20,10 +20,19 @@ HOURS_PER_BAND = 24
 
 @dataclass(frozen=True, eq=False)
 class SpotMarket:
-    """`on_demand` is the paper's λ. A fixed `bid` defaults to it, as on AWS.
+    """A spot market: its past prices, and the rules for what a rented hour costs. Prices are for one hour.
 
-    With probability `interruption_rate`, a rented spot hour is lost and paid at the on-demand price instead. That
-    is not known when the hour's decision is made.
+    Attributes:
+        history: The prices that the model is fitted to.
+        on_demand: Paid when spot is above the bid or interrupted. The paper's λ.
+        bid: The highest spot price to pay, under the fixed rule. None means the on-demand price, as on AWS.
+        bid_rule: "fixed", "mean" to bid the history's mean, or "forecast" to bid each hour's forecast.
+        price_model: "markov", in which a price depends on the one before, or "independent".
+        interruption_rate: The chance, from 0 to 1, that a rented spot hour is lost and paid on demand instead.
+            That is not known when the hour is decided.
+
+    Raises:
+        InputError: A number is out of range, or there is no such rule or model.
     """
 
     history: History
@@ -43,7 +52,7 @@ class SpotMarket:
             raise InputError(f"The interruption rate is {self.interruption_rate:g}.", "Give a share from 0 to 1.")
 
     def bids(self, hours: int, forecast: Floats | None = None) -> Floats:
-        """`forecast` is needed only for that rule."""
+        """The bid for each of the next `hours`. The forecast rule needs `forecast`, a price for each hour."""
         if self.bid_rule == "forecast":
             assert forecast is not None
             return forecast
@@ -59,13 +68,15 @@ class SpotMarket:
 
     @cached_property
     def chain(self) -> PriceChain:
+        """The model of prices, fitted to the history."""
         return PriceChain.fit(self.history.prices, self.price_model == "markov")
 
     def coarsened(self, levels: int, bid: float) -> SpotMarket:
-        """With the history reduced to a few prices, none of them averaged across the bid."""
+        """A copy whose history has at most `levels` distinct prices. None mixes prices from both sides of `bid`."""
         prices = self.history.prices
         within = prices[prices <= bid]
-        parts = levels - int(0 < len(within) < len(prices))
+        on_both_sides = 0 < len(within) < len(prices)
+        parts = levels - 1 if on_both_sides else levels  # the prices above the bid take one level
         edges = np.quantile(within, np.arange(1, parts) / parts) if len(within) else within
         level = np.where(prices <= bid, np.searchsorted(edges, prices), levels)
         means = np.bincount(level, prices) / np.maximum(np.bincount(level), 1)
@@ -74,15 +85,16 @@ class SpotMarket:
 
 @dataclass(frozen=True, eq=False)
 class PriceChain:
-    """Prices fall in bands. The next band depends on this one, and within a band prices are drawn as in the history.
+    """A Markov chain of prices.
 
+    Prices fall in bands. The next band depends on this one, and within a band prices are drawn as in the history.
     Independent prices are the case of one band.
     """
 
     prices: Floats  # distinct and rising
     chance: Floats  # of each price, within its band
     edges: Floats  # the lowest price of each band but the first
-    transition: Floats
+    transition: Floats  # by band and next band
     first: Floats  # the chance of each band in the first hour
 
     @classmethod
@@ -106,6 +118,7 @@ class PriceChain:
 
     @classmethod
     def certain(cls) -> PriceChain:
+        """A chain of one price, for rents that are known."""
         return cls.fit(np.ones(1), markov=False)
 
     def band_of(self, price: ArrayLike) -> Ints:
@@ -113,11 +126,13 @@ class PriceChain:
 
     @cached_property
     def band(self) -> Ints:
+        """The band of each of `prices`."""
         return self.band_of(self.prices)
 
     def after(self, price: float | None) -> Floats:
         """The chance of each price in the hour after this one, or in the first hour."""
-        return (self.first if price is None else self.transition[self.band_of(price)])[self.band] * self.chance
+        bands = self.first if price is None else self.transition[self.band_of(price)]
+        return bands[self.band] * self.chance
 
     def mean_rents(self, rents: Floats) -> Floats:
         """Each hour's expected rent, from `rents` by hour and price."""
@@ -129,12 +144,16 @@ class PriceChain:
 
 
 def _edges(prices: Floats, counts: Ints, bands: int) -> Floats:
-    """Half of the cuts share out the hours evenly, and half the range of log prices, which sets spikes apart."""
+    """Cut the prices into at most `bands` bands, and give the lowest price of each but the first.
+
+    Cuts are even on a scale that is half a price's rank and half its logarithm. The rank gives common prices many
+    bands, and the logarithm gives rare spikes their own.
+    """
     if len(prices) <= bands:
         return prices[1:]
     if bands < 2:
         return prices[:0]
-    place = (np.cumsum(counts) - counts / 2) / counts.sum() + np.log(prices / prices[0]) / np.log(
-        prices[-1] / prices[0]
-    )
-    return prices[1:][np.diff(np.minimum(place * bands / 2, bands - 1).astype(int)) > 0]
+    rank = (np.cumsum(counts) - counts / 2) / counts.sum()
+    height = np.log(prices / prices[0]) / np.log(prices[-1] / prices[0])
+    band = np.minimum((rank + height) * bands / 2, bands - 1).astype(int)
+    return prices[1:][np.diff(band) > 0]

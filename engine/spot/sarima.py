@@ -43,6 +43,8 @@ class Forecast:
 
 @dataclass(frozen=True, eq=False)
 class Sarima:
+    """A fitted model of log prices. `variance` is that of its errors, and `criterion` is its BIC."""
+
     order: Order
     coefficients: Floats
     mean: float
@@ -54,7 +56,7 @@ class Sarima:
         return "SARIMA({},{},{})({},{},{})₂₄".format(*self.order)
 
     def forecast(self, history: Floats, hours: int) -> Forecast:
-        """From the real, untrimmed prices."""
+        """Forecast the `hours` after `history`. Unlike the fit, this keeps outliers, so that a spike counts."""
         if not self.variance:
             return Forecast(*np.full((3, hours), history[-1]))
         seasonal = (*self.order[3:], SEASON if any(self.order[3:]) else 0)
@@ -79,7 +81,8 @@ def select(history: Floats, budget: Budget | None = None) -> Sarima:
     if not np.ptp(logs):
         return fit(history, (0, 1, 0, 0, 0, 0))
     d, seasonal_d = _differences(logs)
-    candidates, fits = sorted(product(range(3), range(3), range(2), range(2)), key=sum), []
+    candidates = sorted(product(range(3), range(3), range(2), range(2)), key=sum)
+    fits = []
     for tried, (p, q, seasonal_p, seasonal_q) in enumerate(candidates):
         fits.append(fit(history, (p, d, q, seasonal_p, seasonal_d, seasonal_q)))
         if budget:
@@ -90,13 +93,15 @@ def select(history: Floats, budget: Budget | None = None) -> Sarima:
 
 
 def fit(history: Floats, order: Order) -> Sarima:
+    """Fit one order to the recent log prices, with outliers trimmed, by conditional least squares."""
     p, d, q, seasonal_p, seasonal_d, seasonal_q = order
     logs = _trimmed_logs(history)
-    series = np.diff(logs[SEASON:] - logs[:-SEASON] if seasonal_d else logs - logs.mean(), d)
+    centred = logs[SEASON:] - logs[:-SEASON] if seasonal_d else logs - logs.mean()
+    series = np.diff(centred, d)
     cuts = np.cumsum([p, q, seasonal_p, seasonal_q])
 
     def constrained(free: Floats) -> list[Floats]:
-        """Stationary and invertible, in statsmodels' order and signs."""
+        """Map free numbers to coefficients that are stationary and invertible, as statsmodels orders them."""
         parts = zip(np.split(free, cuts[:-1]), (1, -1, 1, -1), strict=True)
         return [sign * constrain_stationary_univariate(part) if len(part) else part for part, sign in parts]
 
@@ -129,10 +134,14 @@ def _trimmed_logs(history: Floats) -> Floats:
 
 
 def _differences(logs: Floats) -> tuple[int, int]:
-    """A seasonal difference if the daily pattern is strong, then a plain one if KPSS rejects a steady level."""
+    """How many plain and seasonal differences to take: 0 or 1 of each.
+
+    The seasonal one is for a strong daily pattern, and the plain one for a level that the KPSS test finds unsteady.
+    """
     parts = seasonal_decompose(logs, period=SEASON)
-    seasonal = int(np.nanvar(parts.resid) < (1 - STRONG_SEASON) * np.nanvar(parts.resid + parts.seasonal))
+    seasonal = np.nanvar(parts.resid) < (1 - STRONG_SEASON) * np.nanvar(parts.resid + parts.seasonal)
     rest = logs[SEASON:] - logs[:-SEASON] if seasonal else logs
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # it warns when the p-value is off its table, which settles the test anyway
-        return int(np.ptp(rest) > 1e-12 and kpss(rest, nlags=SEASON)[1] < 0.05), seasonal
+        unsteady = np.ptp(rest) > 1e-12 and kpss(rest, nlags=SEASON)[1] < 0.05
+    return (1 if unsteady else 0), (1 if seasonal else 0)

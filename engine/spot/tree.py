@@ -9,12 +9,20 @@ import numpy as np
 
 from engine.core.arrays import Floats, Ints
 from engine.spot.prices import PriceChain
-from engine.spot.problem import SLACK, Course, Problem, check_step
+from engine.spot.problem import SLACK, HourlyAverages, Problem, check_step
 
 
 @dataclass(frozen=True, eq=False)
 class Tree:
-    """Arrays by node, parents first: π(v), which is -1 in the first hour; τ(v), from 0; p_v; and the node's prices."""
+    """The ways that prices can go. Arrays are by node, parents first, and the paper's symbols are in brackets.
+
+    Attributes:
+        parent: The node of the hour before, or -1 in the first hour (π).
+        hour: Counted from 0 (τ).
+        chance: Of reaching the node (p).
+        price: The spot price.
+        rent: What renting the hour costs at that price.
+    """
 
     parent: Ints
     hour: Ints
@@ -24,6 +32,7 @@ class Tree:
 
     @classmethod
     def path(cls, rents: Floats) -> Tree:
+        """The tree of known rents, with one node an hour."""
         hours = np.arange(len(rents))
         return cls(hours - 1, hours, np.ones(len(rents)), rents, rents)
 
@@ -47,7 +56,13 @@ class Tree:
 
 @dataclass(frozen=True, eq=False)
 class TreePlan:
-    """`produced` is the paper's α, by node; with known prices that is by hour."""
+    """How much to produce at each node of a tree of prices. With known prices, a node is an hour.
+
+    Attributes:
+        problem: The demand and the costs.
+        tree: Each node's hour, parent, chance and rent.
+        produced: The GB by node, the paper's α. The machine is rented wherever it is above zero.
+    """
 
     problem: Problem
     tree: Tree
@@ -55,21 +70,26 @@ class TreePlan:
 
     @cached_property
     def made(self) -> Floats:
-        """Production so far, at the end of each node's hour."""
+        """The GB produced so far, at the end of each node's hour."""
         made = np.zeros(len(self.produced) + 1)
         for node, parent in enumerate(self.tree.parent):
             made[node] = made[parent] + self.produced[node]
         return made[:-1]
 
     @cached_property
-    def course(self) -> Course:
+    def course(self) -> HourlyAverages:
+        """What the plan does in each hour, on average over its nodes."""
         tree, rented = self.tree, self.produced > SLACK
         parts = (rented, rented * tree.rent, self.produced)
-        return Course(self.problem, *(np.bincount(tree.hour, tree.chance * part).astype(float) for part in parts))
+        return HourlyAverages(
+            self.problem, *(np.bincount(tree.hour, tree.chance * part).astype(float) for part in parts)
+        )
 
     @property
     def objective(self) -> float:
+        """The cost over the horizon, on average over the tree."""
         return self.course.cost
 
     def check(self) -> None:
+        """Raise InvalidPlanError if a node leaves demand unmet, or produces a negative amount or too much."""
         check_step(self.problem, self.tree.hour, self.made - self.produced, self.made)

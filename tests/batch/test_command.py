@@ -16,7 +16,9 @@ def tasks(accepts):
 def test_table_3_needs_9_resources_for_5_8_against_15_naive(cli):
     words = ("batch", *TABLE_1, "--json", "--tasks", "sample_data/paper_batch_table_3.csv")
     best = cli(*words).json()
-    assert (best["objective"], best["machines"], best["status"]) == (5.8, 9, "optimal")
+    assert best["objective"] == 5.8
+    assert best["machines"] == 9
+    assert best["status"] == "optimal"
     assert {row["resource"]: row["count"] for row in best["reserved"]} == {
         "m1.large": 2,
         "m1.xlarge": 6,
@@ -28,7 +30,8 @@ def test_table_3_needs_9_resources_for_5_8_against_15_naive(cli):
 
 def test_subsumption_turns_table_2_into_table_3(cli):
     words = ("batch", *TABLE_1, "--json", "--tasks", "sample_data/paper_batch_table_2.csv")
-    assert [cli(*words, *flags).json()["objective"] for flags in ([], ["--subsume"])] == [8.2, 5.8]
+    assert cli(*words).json()["objective"] == 8.2
+    assert cli(*words, "--subsume").json()["objective"] == 5.8
 
 
 @pytest.mark.parametrize(
@@ -57,7 +60,8 @@ def test_any_rule_is_understood_or_refused(words):
     try:
         accepted = Problem([Resource("a", 1, None, {"x": 1})], [Slot("t", "s", 1, " ".join(words))]).accepted
     except InputError as error:
-        assert error.remedy and error.column == "accepts"
+        assert error.remedy
+        assert error.column == "accepts"
     else:
         assert accepted.shape == (1, 1)
 
@@ -75,7 +79,8 @@ def test_any_rule_is_understood_or_refused(words):
 )
 def test_a_faulty_slot_names_its_row(cli, accepts, message):
     done = cli("batch", *TABLE_1, "--tasks", tasks(accepts))
-    assert done.code == 2 and f"tasks.csv, row 3, column 'accepts': {message}" in done.err
+    assert done.code == 2
+    assert f"tasks.csv, row 3, column 'accepts': {message}" in done.err
 
 
 @pytest.mark.parametrize("flag", ["--offers", "--resources"])
@@ -83,7 +88,8 @@ def test_a_price_catalog_serves_as_resources(cli, flag):
     answer = cli(
         "batch", flag, EXPORT, "--tasks", ("t.csv", "task,count,accepts\nt,3,memory_gb >= 8\n"), "--json"
     ).json()
-    assert (answer["reserved"], answer["objective"]) == ([{"resource": "m5.large", "count": 3}], pytest.approx(0.288))
+    assert answer["reserved"] == [{"resource": "m5.large", "count": 3}]
+    assert answer["objective"] == pytest.approx(0.288)
 
 
 def test_a_zero_cost_is_refused(cli):

@@ -61,8 +61,11 @@ def test_exact_methods_equal_brute_force(solver, problem):
             solve(problem)
         return
     auto, milp = solve(problem), solve(problem, "milp", solver=solver)
-    assert (auto.objective, auto.plan.cost) == best and milp.objective == best[0]
-    assert auto.status == milp.status == "optimal"
+    assert auto.objective == best[0]
+    assert auto.plan.cost == best[1]
+    assert milp.objective == best[0]
+    assert auto.status == "optimal"
+    assert milp.status == "optimal"
 
 
 @given(problems())
@@ -70,14 +73,15 @@ def test_the_greedys_guarantee_holds(problem):
     best = brute_force(problem)
     assume(best and best[0])
     result = solve(problem, "greedy")
-    assert result.lower_bound - 1e-9 <= best[0] <= result.objective <= best[0] * (1 + math.log(result.details["alpha"]))
+    assert result.lower_bound - 1e-9 <= best[0]
+    assert best[0] <= result.objective <= best[0] * (1 + math.log(result.details["alpha"]))
 
 
 def plain_greedy(problem):
     pool, picks, units = np.zeros(len(problem.resources), int), [], np.eye(len(problem.resources), dtype=int)
     while (flow := total_flow(problem, pool)) < problem.counts.sum():
         gains = [
-            (total_flow(problem, pool + unit) - flow) * (pool @ unit < limit)
+            total_flow(problem, pool + unit) - flow if pool @ unit < limit else 0
             for unit, limit in zip(units, problem.available, strict=True)
         ]
         picks.append(min((problem.weights[b] / gain, b) for b, gain in enumerate(gains) if gain)[1])

@@ -76,7 +76,8 @@ def test_a_price_history_gives_both_prices(cli, figure, price):
     rows = pd.DataFrame({"timestamp": pd.date_range("2027-01-01", periods=192, freq="h"), "price": prices})
     history = "p.csv", rows.assign(on_demand=4).to_csv(index=False)
     found = answer(cli, spot_price=None, on_demand=None, history=history, price_figure=figure)
-    assert (found["spot_price"], found["on_demand"]) == (price, 4)
+    assert found["spot_price"] == price
+    assert found["on_demand"] == 4
 
 
 def test_a_count_is_available_when_it_reaches_the_machines_needed(cli):

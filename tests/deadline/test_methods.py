@@ -35,7 +35,10 @@ def least_cost(problem, outcomes):
         total = 0.0
         for following, chance, has_spot in outcomes(minute // 10, state):
             options = [cost(minute + 10, left, "idle", 0, following)]
-            for kind, price in [("on-demand", job.on_demand)] + [("spot", job.spot_price)] * bool(has_spot):
+            prices = {"on-demand": job.on_demand}
+            if has_spot:
+                prices["spot"] = job.spot_price
+            for kind, price in prices.items():
                 wait = delay if kind == running else job.restart_minutes
                 after = left - max(10 - wait, 0)
                 options.append(price / 6 + cost(minute + 10, after, kind, max(wait - 10, 0), following))
@@ -88,6 +91,7 @@ def test_every_policy_is_on_time_and_under_its_most_whatever_spot_does(method, p
     assert cost <= policy.most_cost + 1e-9
 
 
+@pytest.mark.slow
 def test_simulated_cost_agrees_with_expected_cost():
     policy = solve(Problem(DeadlineJob(10, 14, 12, 1, 3, machines=4), SpotModel.assume(0.6, 2))).plan
     costs = simulate(policy, runs=8000).costs

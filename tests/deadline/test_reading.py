@@ -55,7 +55,9 @@ def test_rows_in_any_order_give_the_counts(cells, random):
 )
 def test_a_trace_gives_its_counts_and_step(pack):
     log = read(pack(trace([4, 0, 16], 195))).value
-    assert (log.counts.tolist(), log.step_seconds, log.start) == ([4, 0, 16], 195, None)
+    assert log.counts.tolist() == [4, 0, 16]
+    assert log.step_seconds == 195
+    assert log.start is None
 
 
 def test_a_trace_may_have_its_numbers_as_text():
@@ -69,7 +71,9 @@ def test_json_records_are_not_taken_for_a_trace():
 
 def test_what_read_prints_of_a_trace_reads_back_undated(cli):
     log = read(cli("read", "availability", ("t.json", trace([1, 0, 2]))).out).value
-    assert (log.counts.tolist(), log.step_seconds, log.start) == ([1, 0, 2], 600, None)
+    assert log.counts.tolist() == [1, 0, 2]
+    assert log.step_seconds == 600
+    assert log.start is None
 
 
 def test_a_short_gap_holds_the_reading_before_it():
@@ -113,7 +117,8 @@ def test_of_one_disagreeing_repeat_the_lowest_counts():
 def test_jitter_and_drift_leave_no_gaps(minutes):
     cells = [step % 2 for step in range(len(minutes))]
     log = read(timed(minutes, cells)).value
-    assert (log.counts.tolist(), log.step_seconds) == (cells, 600)
+    assert log.counts.tolist() == cells
+    assert log.step_seconds == 600
 
 
 def test_a_log_of_changes_is_held_between_them():

@@ -10,18 +10,17 @@ HISTORY = ("history.csv", "timestamp,price\n2027-01-01 00:00,0.1\n2027-01-01 01:
 
 def test_known_prices_give_rentals(cli):
     answer = cli("spot", "--demand", ("d.csv", "hour,demand_gb,price\n1,1,2\n2,3,9\n"), "--holding", 1, "--json").json()
-    assert (answer["objective"], answer["rentals"]) == (5, [{"hour": 1, "produced_gb": 4}])
+    assert answer["objective"] == 5
+    assert answer["rentals"] == [{"hour": 1, "produced_gb": 4}]
 
 
 def test_a_history_gives_a_policy_worked_out_by_hand(cli):
     """Each hour costs 0.1 or 0.5, so 0.3 on average; holding the second hour's GB for 0.25 beats that."""
     flags = "--on-demand 0.5 --holding 0.25 --price-model independent --json"
     answer = cli("spot", "--demand", DEMAND, "--history", HISTORY, *flags.split()).json()
-    assert (answer["method"], answer["objective"], answer["saving"]) == (
-        "stochastic",
-        pytest.approx(0.55),
-        pytest.approx(0.05),
-    )
+    assert answer["method"] == "stochastic"
+    assert answer["objective"] == pytest.approx(0.55)
+    assert answer["saving"] == pytest.approx(0.05)
     assert answer["policy"] == [{"hour": 1, "stock_gb": 0, "price_from": 0, "price_below": None, "produce_gb": 2}]
 
 
@@ -34,7 +33,8 @@ def test_every_method_answers_for_no_demand_and_for_some(cli, method):
 
 def test_the_on_demand_price_is_never_guessed(cli):
     done = cli("spot", "--demand", DEMAND, "--history", HISTORY)
-    assert done.code == 2 and "--on-demand" in done.err
+    assert done.code == 2
+    assert "--on-demand" in done.err
 
 
 def test_each_hour_gets_the_latest_price_at_its_start(cli):
@@ -42,9 +42,8 @@ def test_each_hour_gets_the_latest_price_at_its_start(cli):
     records = [{"Timestamp": f"2027-01-01T{t}.000Z", "SpotPrice": p, "InstanceType": "m5.large"} for t, p in updates]
     as_json = cli("read", "prices", ("p.json", json.dumps({"SpotPriceHistory": records}).encode("utf-16")))
     text = "".join(f"SPOTPRICEHISTORY\tus-east-1a\tm5.large\tLinux/UNIX\t{p}\t2027-01-01T{t}Z\n" for t, p in updates)
-    assert (
-        as_json.table().price.tolist() == [0.1, 0.3, 0.4] and as_json.out == cli("read", "prices", ("p.txt", text)).out
-    )
+    assert as_json.table().price.tolist() == [0.1, 0.3, 0.4]
+    assert as_json.out == cli("read", "prices", ("p.txt", text)).out
 
 
 def test_series_are_a_choice_even_when_their_times_never_coincide(cli):
@@ -74,7 +73,8 @@ def test_faulty_demand_names_the_row(cli, text, message):
 
 def test_inputs_without_effect_are_pointed_out(cli):
     run = cli("spot", "--demand", ("d.csv", "hour,demand_gb,price\n1,1,0.1\n2,1,0.1\n"), "--bid", 0.05)
-    assert run.code == 0 and "had no effect" in run.err
+    assert run.code == 0
+    assert "had no effect" in run.err
 
 
 def test_an_hour_above_the_bid_is_quoted_at_the_on_demand_price(cli):

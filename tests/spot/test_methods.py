@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from engine import InputError, NoPlanError
 from engine.spot import History, Problem, SpotMarket, dynamic, solve
-from engine.spot.problem import Course
+from engine.spot.problem import HourlyAverages
 from engine.spot.rules import rent_rules
 
 
@@ -46,7 +46,7 @@ def brute_force(problem, next_prices):
             chance
             * min(
                 (
-                    rent * (made > 0)
+                    (rent if made else 0)
                     + (problem.transfer_in * made + problem.holding * left) / 10
                     + rest(hour + 1, left, price)
                     for made in range(most + 1)
@@ -76,7 +76,9 @@ def test_wagner_and_whitins_example_costs_864():
     demand = [69, 29, 36, 61, 61, 26, 34, 67, 45, 67, 79, 56]
     rents = [85, 102, 102, 101, 98, 114, 105, 86, 119, 110, 98, 114]
     result = solve(Problem(demand, holding=1), rents)
-    assert (result.method, result.objective, result.status) == ("deterministic", 864, "optimal")
+    assert result.method == "deterministic"
+    assert result.objective == 864
+    assert result.status == "optimal"
 
 
 @given(problems(8), st.integers(0, 99))
@@ -85,7 +87,8 @@ def test_known_prices_equal_brute_force(solver, problem, seed):
     best = brute_force(problem, lambda hour, _: [(1, None, rents[hour])])
     for method in ("deterministic", "milp"):
         result = solve(problem, rents, method, solver=solver)
-        assert result.objective == pytest.approx(best, rel=1e-4) and result.status == "optimal"
+        assert result.objective == pytest.approx(best, rel=1e-4)
+        assert result.status == "optimal"
 
 
 @given(problems(), markets())
@@ -127,6 +130,7 @@ def test_the_table_of_rules_says_what_the_policy_does(problem, market):
 
 
 @pytest.mark.parametrize("model", ["markov", "independent"])
+@pytest.mark.slow
 def test_simulated_cost_agrees_with_expected_cost(model):
     rng = np.random.default_rng(0)
     history = History(0.1 * np.exp(np.convolve(rng.normal(0, 0.3, 900), np.ones(4), "valid")))
@@ -139,7 +143,7 @@ def test_simulated_cost_agrees_with_expected_cost(model):
             prices.append(rng.choice(chain.prices, p=chain.after(prices[-1])))
         prices = np.array(prices[1:])
         paid = np.where((prices > 0.25) | (rng.random(12) < 0.1), 0.4, prices)
-        costs.append(Course.of(problem, result.plan.follow(prices), paid).cost)
+        costs.append(HourlyAverages.of(problem, result.plan.follow(prices), paid).cost)
     assert abs(np.mean(costs) - result.objective) < 3 * np.std(costs) / np.sqrt(len(costs))
 
 

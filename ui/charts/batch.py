@@ -7,26 +7,27 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from engine.core.text import clip
-from engine.questions.answer import Answer
+from engine.questions.batch.analysis import BatchAnswer
 from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, canvas, colours, faded, label_axis, money_axis
 from ui.elements.markup import chart_text
 
 MOST_RESOURCES, MOST_TASKS = 30, 200
 
 
-def reuse_chart(answer: Answer) -> go.Figure:
+def reuse_chart(answer: BatchAnswer) -> go.Figure:
     pool = answer.sheets["pool"].rows.head(MOST_RESOURCES).set_index("Resource")["Reserve"]
     tasks = list(answer.result.plan.problem.tasks)
     used = answer.sheets["assignments"].rows.groupby(["Resource", "Task"])["Count"].sum().unstack()
     used = used.reindex(index=pool.index, columns=tasks[:MOST_TASKS]).astype(float)
-    partial = len(tasks) > MOST_TASKS or len(answer.sheets["pool"].rows) > MOST_RESOURCES
-    title = "How tasks reuse the pool" + f" ({len(pool)} dearest types, first {used.shape[1]} tasks)" * partial
+    title = "How tasks reuse the pool"
+    if len(tasks) > MOST_TASKS or len(answer.sheets["pool"].rows) > MOST_RESOURCES:
+        title += f" ({len(pool)} dearest types, first {used.shape[1]} tasks)"
     figure = canvas(title, height=190 + 24 * len(pool))
     figure.add_heatmap(
         x=list(range(used.shape[1])),
         y=list(range(len(pool))),
         z=used.div(pool, axis=0).to_numpy(),
-        text=used.map(lambda count: "" if count != count else f"{count:,.0f}").to_numpy(),
+        text=used.map(lambda count: "" if pd.isna(count) else f"{count:,.0f}").to_numpy(),
         texttemplate="%{text}" if used.shape[1] <= 45 else None,
         customdata=[[f"{chart_text(task)}: {chart_text(name)}" for task in used.columns] for name in used.index],
         hovertemplate="%{customdata} × %{text}, %{z:.0%} of those reserved<extra></extra>",
@@ -44,10 +45,11 @@ def reuse_chart(answer: Answer) -> go.Figure:
     )
 
 
-def sankey_chart(answer: Answer, task: str) -> go.Figure:
+def sankey_chart(answer: BatchAnswer, task: str) -> go.Figure:
     rows = answer.sheets["assignments"].rows
     rows = rows[rows["Task"] == task]
-    (slot, slots), (resource, resources) = pd.factorize(rows["Slot"]), pd.factorize(rows["Resource"])
+    slot, slots = pd.factorize(rows["Slot"])
+    resource, resources = pd.factorize(rows["Resource"])
     palette, reserved = colours(answer.sheets["pool"].rows["Resource"]), answer.result.plan.reserved
     needs, uses = (rows.groupby(column)["Count"].sum() for column in ("Slot", "Resource"))
     labels = [f"{clip(name)}: {needs[name]:,}" for name in slots]
@@ -73,8 +75,8 @@ def sankey_chart(answer: Answer, task: str) -> go.Figure:
     )
 
 
-def coverage_chart(greedy: Answer, answer: Answer) -> go.Figure:
-    problem, steps = greedy.result.plan.problem, greedy.result.details.get("steps", [])
+def coverage_chart(greedy: BatchAnswer, answer: BatchAnswer) -> go.Figure:
+    problem, steps = greedy.result.plan.problem, greedy.analysis.greedy_steps
     spent = np.cumsum([0, *(problem.weights[step.resource] * step.count for step in steps)])
     filled = np.cumsum([0, *(step.gain * step.count for step in steps)]) / max(problem.counts.sum(), 1)
     figure = canvas(
@@ -93,9 +95,8 @@ def coverage_chart(greedy: Answer, answer: Answer) -> go.Figure:
     figure.add_scatter(
         x=[answer.result.objective], y=[1], name="This plan", mode="markers", marker={"color": BLUE, "size": 13}
     )
-    return figure.update_yaxes(tickformat=".0%").update_xaxes(
-        **money_axis(answer.currency * (problem.minimise == "cost"))
-    )
+    currency = answer.currency if problem.minimise == "cost" else ""
+    return figure.update_yaxes(tickformat=".0%").update_xaxes(**money_axis(currency))
 
 
 def experiment_chart(rows: pd.DataFrame) -> go.Figure:

@@ -10,8 +10,7 @@ from engine.core.arrays import Flags, Floats
 from engine.core.text import money
 from engine.deadline import DeadlineJob
 from engine.deadline.problem import IDLE, ON_DEMAND, SPOT
-from engine.questions.answer import Answer
-from engine.questions.deadline.analysis import DeadlineAnalysis, PolicyMap, RunProgress
+from engine.questions.deadline.analysis import DeadlineAnswer, PolicyMap, RunProgress
 from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, RED, TEAL, canvas, faded, money_axis
 
 COLOURS = {SPOT: BLUE, ON_DEMAND: ORANGE, IDLE: GREY}
@@ -26,16 +25,16 @@ COST_BARS = 40
 TIME_AXIS = "Hours from now"
 
 
-def typical_run_chart(answer: Answer) -> go.Figure:
+def typical_run_chart(answer: DeadlineAnswer) -> go.Figure:
     return _progress_chart(answer, answer.analysis.typical_run, "A typical run")
 
 
-def no_spot_run_chart(answer: Answer) -> go.Figure:
+def no_spot_run_chart(answer: DeadlineAnswer) -> go.Figure:
     return _progress_chart(answer, answer.analysis.no_spot_run, "If spot never comes")
 
 
-def _progress_chart(answer: Answer, run: RunProgress, title: str) -> go.Figure:
-    job: DeadlineJob = answer.analysis.job
+def _progress_chart(answer: DeadlineAnswer, run: RunProgress, title: str) -> go.Figure:
+    job = answer.analysis.job
     figure = canvas(f"{title}: {money(run.cost, answer.currency)}", TIME_AXIS, "Hours of work done")
     for choice, colour in COLOURS.items():
         x, y = _segments(run.hours, run.work_done, run.choices == choice)
@@ -57,7 +56,8 @@ def _progress_chart(answer: Answer, run: RunProgress, title: str) -> go.Figure:
 def _segments(x: Floats, y: Floats, shown: Flags) -> tuple[Floats, Floats]:
     """A line over the steps that are `shown`, broken by NaN elsewhere. `x` and `y` are at the steps' edges."""
     points: list[tuple[float, float]] = []
-    for first, last in np.flatnonzero(np.diff(shown, prepend=False, append=False)).reshape(-1, 2):
+    changes = np.flatnonzero(np.diff(shown, prepend=False, append=False))
+    for first, last in changes.reshape(-1, 2):
         points.extend(zip(x[first : last + 1], y[first : last + 1], strict=True))
         points.append((np.nan, np.nan))
     line = np.array(points).reshape(-1, 2)
@@ -65,11 +65,16 @@ def _segments(x: Floats, y: Floats, shown: Flags) -> tuple[Floats, Floats]:
 
 
 def _add_latest_switch(figure: go.Figure, job: DeadlineJob, heights: list[float]) -> None:
-    """The line past which a new on-demand machine would be late. `heights` are for no work done, and for all."""
+    """Draw the line past which on-demand machines would be late. `heights` are its y with no work done, and all."""
     last = job.deadline_hours - job.restart_minutes / 60
     line = {"color": RED, "width": 1.5, "dash": "dot"}
     hours = [last - job.work_hours, last]
     figure.add_scatter(x=hours, y=heights, mode="lines", name="Latest switch", line=line, hoverinfo="skip")
+
+
+def waiting_policy_chart(answer: DeadlineAnswer) -> go.Figure:
+    """The map for a job that is waiting, with no spot."""
+    return policy_chart(answer.analysis.maps[0], answer.analysis.job)
 
 
 def policy_chart(policy: PolicyMap, job: DeadlineJob) -> go.Figure:
@@ -95,8 +100,8 @@ def policy_chart(policy: PolicyMap, job: DeadlineJob) -> go.Figure:
     return figure.update_xaxes(range=[0, job.deadline_hours]).update_yaxes(range=[0, 1.02 * job.work_hours])
 
 
-def costs_chart(answer: Answer) -> go.Figure:
-    analysis: DeadlineAnalysis = answer.analysis
+def costs_chart(answer: DeadlineAnswer) -> go.Figure:
+    analysis = answer.analysis
     costs = analysis.costs
     marks = [
         ("Expected", answer.result.objective, TEAL, "solid"),
@@ -130,7 +135,7 @@ def saving_chart(rows: pd.DataFrame, job: DeadlineJob) -> go.Figure:
     return figure.update_yaxes(tickformat=".0%", hoverformat=".1%", rangemode="tozero")
 
 
-def backtest_chart(runs: pd.DataFrame, answer: Answer) -> go.Figure:
+def backtest_chart(runs: pd.DataFrame, answer: DeadlineAnswer) -> go.Figure:
     figure = canvas("The job's cost from each start", "Day of the history", "Cost of the job", hovermode="x unified")
     days = runs["start_hour"] / 24
     for name, (colour, symbol) in BACKTEST_MARKS.items():

@@ -11,7 +11,7 @@ from engine.spot import History
 from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, TEAL, add_band, canvas, faded, money_axis
 
 if TYPE_CHECKING:  # statsmodels takes seconds to load
-    from engine.spot.analysis import Diagnostics
+    from engine.spot.analysis import PriceDiagnostics
     from engine.spot.sarima import Forecast
 
 SHOWN_HOURS = 14 * 24
@@ -39,7 +39,7 @@ def history_chart(history: History, forecast: Forecast | None) -> go.Figure:
     return figure.update_yaxes(rangemode="tozero", **money_axis(history.currency, 4))
 
 
-def distribution_chart(found: Diagnostics) -> go.Figure:
+def distribution_chart(found: PriceDiagnostics) -> go.Figure:
     prices = found.recent.prices
     counts, edges = np.histogram(prices, 50)
     centres = (edges[1:] + edges[:-1]) / 2
@@ -51,18 +51,18 @@ def distribution_chart(found: Diagnostics) -> go.Figure:
     )
 
 
-def correlation_chart(found: Diagnostics) -> go.Figure:
-    lags, chance = np.arange(len(found.acf)) + 1, 1.96 / np.sqrt(len(found.recent))
+def correlation_chart(found: PriceDiagnostics) -> go.Figure:
+    lags = np.arange(len(found.acf)) + 1
+    chance = 1.96 / np.sqrt(len(found.recent))  # 95% of the correlations of pure noise are smaller
     figure = canvas("Correlation with earlier hours", "Hours earlier", height=290)
     add_band(figure, [0, lags[-1] + 1], [-chance] * 2, [chance] * 2, "Chance", faded(GREY, 0.25))
     figure.add_bar(x=lags, y=found.acf, name="ACF", marker_color=BLUE)
     return figure.add_bar(x=lags, y=found.pacf, name="PACF", marker_color=PURPLE)
 
 
-def decomposition_chart(found: Diagnostics) -> go.Figure:
-    figure = canvas("Trend, daily pattern and the rest", height=380).set_subplots(
-        3, 1, shared_xaxes=True, vertical_spacing=0.05
-    )
+def decomposition_chart(found: PriceDiagnostics) -> go.Figure:
+    figure = canvas("Trend, daily pattern and the rest", height=380)
+    figure.set_subplots(3, 1, shared_xaxes=True, vertical_spacing=0.05)
     for row, (name, colour) in enumerate(zip(found.parts, (BLUE, TEAL, GREY), strict=True), start=1):
         figure.add_scatter(
             x=found.parts.index,

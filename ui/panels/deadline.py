@@ -5,14 +5,17 @@ from __future__ import annotations
 import streamlit as st
 
 from engine.core.text import listing
-from engine.questions.deadline.options import PRICES, SETTINGS, SPOT_SUPPLY
+from engine.questions.deadline.analysis import DeadlineAnswer
+from engine.questions.deadline.options import AVAILABILITY, PRICES, SETTINGS, DeadlineOptions, uses_price_history
 from engine.questions.deadline.planner import PLANNER
+from engine.questions.deadline.studies import BACKTEST, LATER_DEADLINE, POLICY_TABLE
 from ui.charts import deadline as charts
 from ui.elements import display
 from ui.elements.markup import markdown
 from ui.page import Extras, View, show_page
 from ui.state.request import Request
 
+DeadlineView = View[DeadlineOptions, DeadlineAnswer]
 METHOD = """
 **The question.** A job needs so many hours of a machine by a deadline. Spot is cheap, but comes and goes. On-demand is
 dear, and always there. Every start of a machine costs some minutes that are billed and make no progress.
@@ -43,18 +46,14 @@ The manual's `docs/deadline.md` has this as a short Python script.
 EXAMPLE_JOB = (
     "The example is a two-day training run on one 4-GPU machine, due in three days. Its prices are not quotes."
 )
-EXAMPLE_PRICES = {"spot_price": "spot price", "on_demand": "on-demand price"}
+EXAMPLE_OPTIONS = PLANNER.options({name: setting.initial for name, setting in SETTINGS.items()})
 RUN_CHARTS = {"A typical run": charts.typical_run_chart, "If spot never comes": charts.no_spot_run_chart}
 
 
 def show_deadline_question() -> None:
     show_page(
         PLANNER,
-        (
-            *RUN_CHARTS.values(),
-            lambda answer: charts.policy_chart(answer.analysis.maps[0], answer.analysis.job),
-            charts.costs_chart,
-        ),
+        (*RUN_CHARTS.values(), charts.waiting_policy_chart, charts.costs_chart),
         {
             "Policy": _policy,
             "Policy table": _policy_table,
@@ -65,37 +64,36 @@ def show_deadline_question() -> None:
         METHOD,
         Extras(
             more_warnings=_example_prices_left,
-            open_groups=(SPOT_SUPPLY, PRICES),
+            open_groups=(AVAILABILITY, PRICES),
             beside_headline=_introduce_example,
             plan=_plan,
         ),
     )
 
 
-def _is_example(request: Request) -> bool:
-    untouched = all(request.values[name] == setting.initial for name, setting in SETTINGS.items())
+def _is_example(request: Request[DeadlineOptions]) -> bool:
+    untouched = request.options == EXAMPLE_OPTIONS
     return untouched and all(entry.sample for entry in request.entries.values())
 
 
-def _introduce_example(view: View) -> None:
+def _introduce_example(view: DeadlineView) -> None:
     if _is_example(view.request):
         st.caption(EXAMPLE_JOB)
 
 
-def _example_prices_left(request: Request) -> list[str]:
-    """Once the job is the visitor's own, a price left over from the example would pass for theirs."""
-    values = request.values
-    left = [
-        words
-        for name, words in EXAMPLE_PRICES.items()
-        if SETTINGS[name].in_force(values) and values[name] == SETTINGS[name].initial
-    ]
+def _example_prices_left(request: Request[DeadlineOptions]) -> list[str]:
+    """Warn of example prices left in the visitor's own job, where they would pass for the visitor's."""
+    options, left = request.options, []
+    if not uses_price_history(options) and options.spot_price == EXAMPLE_OPTIONS.spot_price:
+        left.append("spot price")
+    if options.on_demand == EXAMPLE_OPTIONS.on_demand:
+        left.append("on-demand price")
     if not left or _is_example(request):
         return []
     return [f"This uses the example's {listing(left)}. Enter your own under Prices."]
 
 
-def _plan(view: View) -> None:
+def _plan(view: DeadlineView) -> None:
     chart = st.container()
     shown = st.segmented_control(
         "Run to show", list(RUN_CHARTS), default=next(iter(RUN_CHARTS)), required=True, label_visibility="collapsed"
@@ -106,7 +104,7 @@ def _plan(view: View) -> None:
     st.caption("For every later step, give your scheduler the file in the 'Policy table' tab.")
 
 
-def _policy(view: View) -> None:
+def _policy(view: DeadlineView) -> None:
     analysis = view.answer.analysis
     st.caption(
         "Pick the map for your situation, and find the time and your work left. No run can reach the blank areas. "
@@ -115,13 +113,13 @@ def _policy(view: View) -> None:
     display.charts([charts.policy_chart(policy, analysis.job) for policy in analysis.maps])
 
 
-def _policy_table(view: View) -> None:
-    if studied := view.study("policy_table"):
+def _policy_table(view: DeadlineView) -> None:
+    if studied := view.study(POLICY_TABLE):
         st.markdown(READING_THE_TABLE)
         view.sheet("policy_table", studied)
 
 
-def _costs(view: View) -> None:
+def _costs(view: DeadlineView) -> None:
     answer = view.answer
     runs = f"{len(answer.analysis.costs):,} runs on availability drawn from the model."
     display.chart(charts.costs_chart(answer), markdown(runs))
@@ -129,15 +127,15 @@ def _costs(view: View) -> None:
     view.sheet("time")
 
 
-def _later_deadline(view: View) -> None:
-    if studied := view.study("later_deadline"):
+def _later_deadline(view: DeadlineView) -> None:
+    if studied := view.study(LATER_DEADLINE):
         display.chart(charts.saving_chart(studied.sheet.rows, view.answer.analysis.job))
         view.sheet("later_deadline", studied)
 
 
-def _backtest(view: View) -> None:
+def _backtest(view: DeadlineView) -> None:
     if view.answer.analysis.assumed:
         st.info("A backtest needs measured availability. Choose a history in the sidebar.", icon=":material/info:")
-    elif studied := view.study("backtest"):
+    elif studied := view.study(BACKTEST):
         display.chart(charts.backtest_chart(studied.analysis, view.answer))
         view.sheet("backtest", studied)

@@ -11,6 +11,7 @@ from engine.batch.plan import Plan
 from engine.core.result import Result
 from engine.core.text import listing, money, percent, plural
 from engine.questions.answer import Answer, Figure, Sheet, gap_figure
+from engine.questions.batch.analysis import BatchAnalysis, BatchAnswer
 
 BASELINES = {
     "maxf": ("MaxF", "MaxF gives each task its own cheapest machines, and shares those that happen to match."),
@@ -18,62 +19,79 @@ BASELINES = {
 }
 
 
-def report(result: Result[Plan], currency: str, period: str, warnings: Sequence[str]) -> Answer:
-    plan, baselines = result.plan, result.details["baselines"]
-    in_money, machines = plan.problem.minimise == "cost", int(plan.pool.sum())
-
-    def shown(value: float) -> str:
-        return money(value, currency) if in_money else plural(value, "machine")
-
-    shares = {
-        name: 1 - plan.objective / other.objective if other.objective else 0.0 for name, other in baselines.items()
-    }
-    savings = [
-        Figure(
-            f"saving_over_{name}",
-            f"Saving over {label}",
-            shares[name],
-            percent(shares[name], 0),
-            meaning,
-            f"{label}: {shown(baselines[name].objective)}",
-        )
-        for name, (label, meaning) in BASELINES.items()
-    ]
-    cost = f"{money(plan.cost, currency)} {period}".strip()
-    lead = (
-        Figure(
-            "objective",
-            "Pool cost",
-            plan.cost,
-            money(plan.cost, currency),
-            "The cost of all reserved machines.",
-            f"{period} for {plural(machines, 'machine')}".strip(),
-        )
-        if in_money
-        else Figure("objective", "Machines", machines, f"{machines:,}", "The size of the pool.", f"costing {cost}")
-    )
-    pool = listing(f"{count:,} × {name}" for name, count in plan.reserved.items())
-    if len(plan.reserved) > 3:
-        pool = f"{machines:,} machines of {len(plan.reserved)} types"
-    less = "less" if in_money else "fewer"
-    against = listing(
-        f"{percent(abs(shares[name]), 0)} {'more' if shares[name] < 0 else less} than {label}"
-        for name, (label, _) in BASELINES.items()
-        if name != result.method
-    )
-    headline = f"Reserve {pool} for {cost}: {against}." if machines else "Reserve nothing: no task needs a machine."
+def report(result: Result[Plan], currency: str, period: str, warnings: Sequence[str]) -> BatchAnswer:
+    plan, analysis = result.plan, BatchAnalysis.of(result)
+    savings = [_saving_figure(plan, name, analysis.baselines[name], currency) for name in BASELINES]
     assignments = [asdict(assignment) for assignment in plan.assignments]
     data = {
         "reserved": [{"resource": name, "count": count} for name, count in plan.reserved.items()],
         "assignments": assignments,
         "cost": plan.cost,
-        "machines": machines,
+        "machines": _machines(plan),
         "currency": currency or None,
     }
     used = pd.DataFrame(assignments, columns=["task", "slot", "resource", "count"]).rename(columns=str.capitalize)
     sheets = {"pool": _pool_sheet(plan, used), "assignments": Sheet("Assignments", used)}
     return Answer(
-        result, headline, (lead, *savings, gap_figure(result)), sheets, data, tuple(warnings), currency=currency
+        result,
+        _headline(result, analysis, currency, period),
+        (_objective_figure(plan, currency, period), *savings, gap_figure(result)),
+        sheets,
+        data,
+        tuple(warnings),
+        currency=currency,
+        analysis=analysis,
+    )
+
+
+def _machines(plan: Plan) -> int:
+    return int(plan.pool.sum())
+
+
+def _cost_text(plan: Plan, currency: str, period: str) -> str:
+    return f"{money(plan.cost, currency)} {period}".strip()
+
+
+def _share_saved(plan: Plan, baseline: Plan) -> float:
+    return 1 - plan.objective / baseline.objective if baseline.objective else 0.0
+
+
+def _headline(result: Result[Plan], analysis: BatchAnalysis, currency: str, period: str) -> str:
+    plan = result.plan
+    if not _machines(plan):
+        return "Reserve nothing: no task needs a machine."
+    if len(plan.reserved) > 3:
+        pool = f"{_machines(plan):,} machines of {len(plan.reserved)} types"
+    else:
+        pool = listing(f"{count:,} × {name}" for name, count in plan.reserved.items())
+    less = "less" if plan.problem.minimise == "cost" else "fewer"
+    against = []
+    for name, (label, _) in BASELINES.items():
+        if name != result.method:
+            saved = _share_saved(plan, analysis.baselines[name])
+            against.append(f"{percent(abs(saved), 0)} {'more' if saved < 0 else less} than {label}")
+    return f"Reserve {pool} for {_cost_text(plan, currency, period)}: {listing(against)}."
+
+
+def _objective_figure(plan: Plan, currency: str, period: str) -> Figure:
+    machines = _machines(plan)
+    if plan.problem.minimise == "cost":
+        meaning = "The cost of all reserved machines."
+        remark = f"{period} for {plural(machines, 'machine')}".strip()
+        return Figure("objective", "Pool cost", plan.cost, money(plan.cost, currency), meaning, remark, unit="money")
+    remark = f"costing {_cost_text(plan, currency, period)}"
+    return Figure("objective", "Machines", machines, f"{machines:,}", "The size of the pool.", remark, unit="count")
+
+
+def _saving_figure(plan: Plan, name: str, baseline: Plan, currency: str) -> Figure:
+    label, meaning = BASELINES[name]
+    saved = _share_saved(plan, baseline)
+    if plan.problem.minimise == "cost":
+        remark = f"{label}: {money(baseline.objective, currency)}"
+    else:
+        remark = f"{label}: {plural(baseline.objective, 'machine')}"
+    return Figure(
+        f"saving_over_{name}", f"Saving over {label}", saved, percent(saved, 0), meaning, remark, unit="share"
     )
 
 

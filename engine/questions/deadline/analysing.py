@@ -1,6 +1,8 @@
-"""Reduces a policy and its runs to what the charts need."""
+"""Reduces a policy and its runs to what the report and charts need."""
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 
@@ -22,18 +24,33 @@ CIRCUMSTANCES = {
 def analyse(policy: Policy, simulated: Runs, replayed: Runs | None, assumed: bool) -> DeadlineAnalysis:
     problem, costs = policy.problem, simulated.costs
     no_spot = Availability(np.zeros(problem.steps, bool), problem.model.step_minutes)
+    no_spot_run = _progress(replay(policy, no_spot), 0)
+    first_on_demand = np.argmax(no_spot_run.choices == ON_DEMAND)
+    median_run = int(np.argsort(costs)[len(costs) // 2])
     return DeadlineAnalysis(
         job=problem.job,
         assumed=assumed,
         on_demand_cost=problem.on_demand_cost,
         most_cost=policy.most_cost,
         latest_start_hours=problem.latest_start_hours,
-        typical_run=_progress(simulated, int(np.argsort(costs)[len(costs) // 2])),
-        no_spot_run=_progress(replay(policy, no_spot), 0),
+        choice_with_spot=_first_choice(policy, available=True),
+        choice_without_spot=_first_choice(policy, available=False),
+        no_spot_switch_hours=float(no_spot_run.hours[first_on_demand]),
+        typical_run=_progress(simulated, median_run),
+        no_spot_run=no_spot_run,
         replay_run=_progress(replayed, 0) if replayed else None,
         maps=tuple(_map(policy, title, *circumstance) for title, circumstance in CIRCUMSTANCES.items()),
         costs=costs,
     )
+
+
+def _first_choice(policy: Policy, available: bool) -> str:
+    model, spell_steps = policy.problem.model, 0.0
+    if model.before is not None:
+        was_available, age = model.before
+        if was_available == available:  # the history's last spell goes on
+            spell_steps = age + 1.5  # the half keeps rounding from losing a step
+    return policy.decide(0, policy.problem.job.work_hours, available, spell_minutes=spell_steps * model.step_minutes)
 
 
 def _progress(runs: Runs, run: int) -> RunProgress:
@@ -53,7 +70,7 @@ def _progress(runs: Runs, run: int) -> RunProgress:
 
 def _map(policy: Policy, title: str, running: int, available: bool) -> PolicyMap:
     problem = policy.problem
-    steps = np.arange(0, problem.steps, -(-problem.steps // MAP_TIMES))
+    steps = np.arange(0, problem.steps, math.ceil(problem.steps / MAP_TIMES))
     left = np.unique(np.linspace(0, problem.work, MAP_LEVELS + 1)[1:].round().clip(1).astype(np.int64))
     state = problem.model.state(available, int(problem.model.bands[-1]))
     least_spare = 0 if running == ON_DEMAND else problem.restart
@@ -61,7 +78,8 @@ def _map(policy: Policy, title: str, running: int, available: bool) -> PolicyMap
     def choices_at(step: int) -> Ints:
         moment = Moment(step, left, np.full_like(left, running), np.zeros_like(left), np.full_like(left, state))
         spare = moment.spare(problem)
-        return np.where((spare >= least_spare) & (spare <= problem.slack), policy.choose(moment), OUT_OF_REACH)
+        reachable = (spare >= least_spare) & (spare <= problem.slack)
+        return np.where(reachable, policy.choose(moment), OUT_OF_REACH)
 
     choices = np.column_stack([choices_at(step) for step in steps.tolist()]).astype(np.int8)
     return PolicyMap(title, steps * problem.step / 3600, left / 3600, choices)

@@ -5,21 +5,29 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from engine.core.text import SIGNS
-from engine.questions.settings import Values, setting, settings_of, shared_setting, solver_settings
+from engine.questions.settings import setting, settings_of, shared_setting, solver_settings
 
 METHODS = {"auto": "Auto", "uniform-progress": "Uniform Progress", "greedy": "Greedy"}
 PRICE_FIGURES = {"week": "The mean of its last 7 days", "latest": "Its latest price", "highest": "Its highest price"}
-JOB, SPOT_SUPPLY, PRICES = "The job", "Spot availability", "Prices"
+JOB, AVAILABILITY, PRICES = "The job", "Spot availability", "Prices"
 LONGEST_HOURS = 8760
 METHOD, TIME_LIMIT, SEED = solver_settings(METHODS, 10.0, 10.0)
 
 
-def uses_availability_history(values: Values) -> bool:
-    return bool(values["availability_from"] == "history")
+def uses_availability_history(options: DeadlineOptions) -> bool:
+    return options.availability_from == "history"
 
 
-def uses_price_history(values: Values) -> bool:
-    return bool(values["price_from"] == "history")
+def _assumes_availability(options: DeadlineOptions) -> bool:
+    return not uses_availability_history(options)
+
+
+def uses_price_history(options: DeadlineOptions) -> bool:
+    return options.price_from == "history"
+
+
+def _uses_typed_prices(options: DeadlineOptions) -> bool:
+    return not uses_price_history(options)
 
 
 @dataclass(frozen=True)
@@ -72,7 +80,7 @@ class DeadlineOptions:
         "choice",
         "assumed",
         "A history of your zone and machine type is better evidence than two guesses.",
-        group=SPOT_SUPPLY,
+        group=AVAILABILITY,
         choices={"history": "A history", "assumed": "Two assumptions"},
         page_default="history",
         picks_files=True,
@@ -82,20 +90,20 @@ class DeadlineOptions:
         "number",
         70.0,
         "Assumed when there is no history. For several machines: all of them at once.",
-        group=SPOT_SUPPLY,
+        group=AVAILABILITY,
         most=100,
         step=5,
-        applies=lambda values: not uses_availability_history(values),
+        only_if=_assumes_availability,
     )
     lifetime_hours: float = setting(
         "A spot machine usually lasts (hours)",
         "number",
         4.0,
         "The mean time until it is taken back, assumed when there is no history.",
-        group=SPOT_SUPPLY,
+        group=AVAILABILITY,
         least=0.1,
         most=100_000,
-        applies=lambda values: not uses_availability_history(values),
+        only_if=_assumes_availability,
     )
     price_from: str = setting(
         "The spot price is",
@@ -116,7 +124,7 @@ class DeadlineOptions:
         step=0.01,
         page_default=4.40,
         unset="None: give it, or a price history",
-        applies=lambda values: not uses_price_history(values),
+        only_if=_uses_typed_prices,
     )
     price_figure: str = setting(
         "Figure of the price history",
@@ -125,7 +133,7 @@ class DeadlineOptions:
         "The one that stands for the spot price.",
         group=PRICES,
         choices=PRICE_FIGURES,
-        applies=uses_price_history,
+        only_if=uses_price_history,
     )
     on_demand: float | None = setting(
         "On-demand price (a machine and hour)",
@@ -147,7 +155,7 @@ class DeadlineOptions:
         group=PRICES,
         choices={"none": "Not stated"} | {code: code for code in SIGNS},
         page_default="USD",
-        applies=lambda values: not uses_price_history(values),
+        only_if=_uses_typed_prices,
     )
     method: str = shared_setting(
         replace(METHOD, help="Auto is the best we have. The others are the baselines of Can't Be Late (NSDI 2024).")

@@ -2,44 +2,33 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
 
-from engine.core.result import Result, require
+from engine.core.result import Result
 from engine.core.text import money, number, percent, plural
 from engine.deadline import Policy, Runs, replay
 from engine.deadline.problem import CHOICES, IDLE, ON_DEMAND, SPOT
 from engine.deadline.running import simulate
 from engine.questions.answer import Answer, Figure, Sheet, gap_figure
 from engine.questions.deadline.analysing import analyse
-from engine.questions.deadline.analysis import DeadlineAnalysis, RunProgress
+from engine.questions.deadline.analysis import DeadlineAnalysis, DeadlineAnswer, PolicyCost, RunProgress
 from engine.questions.deadline.situation import JobSituation
 
 ACTIONS = {"idle": "wait", "spot": "start on spot", "on-demand": "start on demand"}
 RUNNING = {IDLE: "Waiting", SPOT: "Spot", ON_DEMAND: "On demand"}
 
 
-@dataclass(frozen=True)
-class PolicyCost:
-    """Stands in an answer for a policy that has passed its check."""
-
-    objective: float
-
-    def check(self) -> None:
-        require(self.objective >= 0, "the cost is negative")
-
-
-def report(situation: JobSituation, result: Result[Policy]) -> Answer:
-    policy, supply, currency = result.plan, situation.supply, situation.currency
-    replayed = replay(policy, supply.later) if supply.later else None
+def report(situation: JobSituation, result: Result[Policy]) -> DeadlineAnswer:
+    policy, availability, currency = result.plan, situation.availability, situation.currency
+    replayed = replay(policy, availability.later) if availability.later else None
     simulated = simulate(policy, situation.options.seed)
-    analysis = analyse(policy, simulated, replayed, assumed=supply.history is None)
-    now = {"if_spot": _first_choice(policy, True), "if_no_spot": _first_choice(policy, False)}
+    analysis = analyse(policy, simulated, replayed, assumed=availability.history is None)
     data: dict[str, object] = {
-        "now": now,
-        "no_spot_switch_hours": _patience_hours(analysis),
+        "now": {"if_spot": analysis.choice_with_spot, "if_no_spot": analysis.choice_without_spot},
+        "no_spot_switch_hours": analysis.no_spot_switch_hours,
         "currency": currency or None,
         "on_demand_cost": analysis.on_demand_cost,
         "spot_price": analysis.job.spot_price,
@@ -48,31 +37,31 @@ def report(situation: JobSituation, result: Result[Policy]) -> Answer:
         "availability_assumed": analysis.assumed,
         "standard_error": policy.standard_error,
     }
-    sheets = {"actions": _actions(analysis, now), "time": _time_spent(simulated)}
+    sheets = {"actions": _actions(analysis), "time": _time_spent(simulated)}
     figures = _figures(result, analysis, simulated, currency)
     if replayed and analysis.replay_run:
         run = analysis.replay_run
         data["replay"] = {"choices": replayed.choices(), "cost": run.cost, "finish_hours": float(run.hours[-1])}
-        sheets["replay"] = _stretches(run)
+        sheets["replay"] = _replay_sheet(run)
         meaning, done = "What the policy cost on the replay.", f"done after {clock(run.hours[-1])}"
         figures.append(
             Figure("replay_cost", "Cost of the replay", run.cost, money(run.cost, currency), meaning, done, "money")
         )
     return Answer(
         _without_policy(result),
-        _headline(result.objective, analysis, now, currency),
+        _headline(result.objective, analysis, currency),
         tuple(figures),
         sheets,
         data,
         situation.warnings,
         (*situation.notes, *_claims(result, analysis, currency)),
         currency,
-        analysis,
+        analysis=analysis,
     )
 
 
 def _without_policy(result: Result[Policy]) -> Result[PolicyCost]:
-    """The policy's table can take many megabytes, which a worker would have to send back."""
+    """Replace the policy by its cost, so that a worker need not send back a table of many megabytes."""
     facts = {each.name: getattr(result, each.name) for each in fields(result) if each.name != "plan"}
     return Result(plan=PolicyCost(result.objective), **facts)
 
@@ -85,15 +74,9 @@ def clock(hours: float) -> str:
     return f"{whole_hours:,} h {minutes} min" if minutes else f"{whole_hours:,} h"
 
 
-def _first_choice(policy: Policy, available: bool) -> str:
-    model, spell_steps = policy.problem.model, 0.0
-    if model.before is not None and model.before[0] == available:
-        spell_steps = model.before[1] + 1.5  # the half keeps rounding from losing a step
-    return policy.decide(0, policy.problem.job.work_hours, available, spell_minutes=spell_steps * model.step_minutes)
-
-
-def _headline(expected: float, analysis: DeadlineAnalysis, now: dict[str, str], currency: str) -> str:
-    saving, all_on_demand = 1 - expected / analysis.on_demand_cost, money(analysis.on_demand_cost, currency)
+def _headline(expected: float, analysis: DeadlineAnalysis, currency: str) -> str:
+    saving = 1 - expected / analysis.on_demand_cost
+    all_on_demand = money(analysis.on_demand_cost, currency)
     if abs(saving) < 5e-4:
         against = "the same as on demand"
     else:
@@ -102,26 +85,20 @@ def _headline(expected: float, analysis: DeadlineAnalysis, now: dict[str, str], 
     basis = ", on the assumed availability" if analysis.assumed else ""
     most = money(analysis.most_cost, currency)
     cost = f"For {job}{basis}, expect to pay {money(expected, currency)}, {against}, and at most {most}."
-    return f"{cost} {_advice(analysis, now)}"
+    return f"{cost} {_advice(analysis)}"
 
 
-def _advice(analysis: DeadlineAnalysis, now: dict[str, str]) -> str:
-    with_spot, without = ACTIONS[now["if_spot"]], ACTIONS[now["if_no_spot"]]
+def _advice(analysis: DeadlineAnalysis) -> str:
+    with_spot, without = ACTIONS[analysis.choice_with_spot], ACTIONS[analysis.choice_without_spot]
     if with_spot == without:
         action = f"For now, {without}, whether or not spot can be had."
     else:
         action = f"If spot can be had now, {with_spot}; if not, {without}."
-    patience, latest = _patience_hours(analysis), analysis.latest_start_hours
-    if not patience:
+    switch, latest = analysis.no_spot_switch_hours, analysis.latest_start_hours
+    if not switch:
         return action
-    limit = "at the latest" if patience >= latest else f"(at the latest, {clock(latest)})"
-    return f"{action} If none comes, start on demand after {clock(patience)} {limit}."
-
-
-def _patience_hours(analysis: DeadlineAnalysis) -> float:
-    """How long the policy waits if spot never comes."""
-    run = analysis.no_spot_run
-    return float(run.hours[np.argmax(run.choices == ON_DEMAND)])
+    limit = "at the latest" if switch >= latest else f"(at the latest, {clock(latest)})"
+    return f"{action} If none comes, start on demand after {clock(switch)} {limit}."
 
 
 def _figures(result: Result[Policy], analysis: DeadlineAnalysis, simulated: Runs, currency: str) -> list[Figure]:
@@ -161,6 +138,7 @@ def _figures(result: Result[Policy], analysis: DeadlineAnalysis, simulated: Runs
             f"in {clock(latest)}" if latest else "Now",
             "Any later, and on-demand machines miss the deadline. Each hour of work done puts it off by an hour.",
             "with no work done",
+            unit="hours",
         ),
         sum_of_money("cost_95", "Cost of a bad run", bad_run, "95% of the simulated runs cost no more.", "1 in 20"),
         Figure("share_on_spot", "Time on spot", on_spot, percent(on_spot, 0), "Of the time billed.", basis, "share"),
@@ -179,14 +157,15 @@ def _claims(result: Result[Policy], analysis: DeadlineAnalysis, currency: str) -
     return found
 
 
-def _actions(analysis: DeadlineAnalysis, now: dict[str, str]) -> Sheet:
+def _actions(analysis: DeadlineAnalysis) -> Sheet:
     rows = [
-        ("Now, if spot can be had", ACTIONS[now["if_spot"]].capitalize()),
-        ("Now, if it cannot", ACTIONS[now["if_no_spot"]].capitalize()),
+        ("Now, if spot can be had", ACTIONS[analysis.choice_with_spot].capitalize()),
+        ("Now, if it cannot", ACTIONS[analysis.choice_without_spot].capitalize()),
     ]
-    if patience := _patience_hours(analysis):
-        rows.append((f"After {clock(patience)}, if no spot has come", "Start on demand"))
-    if (analysis.maps[-1].choices == SPOT).any():
+    if switch := analysis.no_spot_switch_hours:
+        rows.append((f"After {clock(switch)}, if no spot has come", "Start on demand"))
+    on_demand_with_spot = analysis.maps[-1]
+    if (on_demand_with_spot.choices == SPOT).any():
         rows.append(("If spot returns while on demand", "Go back to it where the policy table says so"))
     if analysis.latest_start_hours:
         when = f"Once waiting and restarts add up to {clock(analysis.latest_start_hours)}"
@@ -202,7 +181,8 @@ def _time_spent(runs: Runs) -> Sheet:
     return Sheet("Where the time and money go", pd.DataFrame(rows), {"Cost": "money"})
 
 
-def _stretches(run: RunProgress) -> Sheet:
+def _replay_sheet(run: RunProgress) -> Sheet:
+    """One row for each stretch of steps with the same choice."""
     starts = np.flatnonzero(np.diff(run.choices, prepend=-1))
     ends = np.append(starts[1:], len(run.choices))
     rows = {

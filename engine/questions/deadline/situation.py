@@ -9,9 +9,9 @@ from engine.core.errors import InputError
 from engine.core.result import Result
 from engine.core.text import listing, money
 from engine.deadline import DeadlineJob, Policy, Problem, solve
-from engine.questions.deadline.options import PRICE_FIGURES, SETTINGS, DeadlineOptions
-from engine.questions.deadline.supply import Supply, supply_of
-from engine.questions.planner import Data
+from engine.questions.deadline.availability import ModelledAvailability, model_availability
+from engine.questions.deadline.files import DeadlineFiles
+from engine.questions.deadline.options import PRICE_FIGURES, SETTINGS, DeadlineOptions, uses_price_history
 from engine.spot.history import History
 
 WEEK_HOURS = 168
@@ -19,9 +19,11 @@ WEEK_HOURS = 168
 
 @dataclass(frozen=True, eq=False)
 class JobSituation:
+    """A problem that is ready to solve, with the warnings and notes on its inputs."""
+
     options: DeadlineOptions
     problem: Problem
-    supply: Supply
+    availability: ModelledAvailability
     currency: str
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
@@ -31,15 +33,19 @@ class JobSituation:
         return solve(self.problem, options.method, time_limit=options.time_limit, seed=options.seed, progress=progress)
 
 
-def prepare(data: Data, options: DeadlineOptions) -> JobSituation:
-    prices: History | None = data.get("history") if options.price_from == "history" else None
-    job, supply = _job(options, prices), supply_of(data, options)
+def prepare(files: DeadlineFiles, options: DeadlineOptions) -> JobSituation:
+    prices = files.history if uses_price_history(options) else None
+    job = _job(options, prices)
+    availability = model_availability(files, options)
     typed_currency = "" if options.price_currency == "none" else options.price_currency
     currency = prices.currency if prices else typed_currency
     spot, on_demand = money(job.spot_price, currency), money(job.on_demand, currency)
     source = f" (from the price history: {PRICE_FIGURES[options.price_figure].lower()})" if prices else ""
-    notes = [*supply.notes, f"A machine costs {spot} an hour on spot{source} and {on_demand} on demand, throughout."]
-    warnings = list(supply.warnings)
+    notes = [
+        *availability.notes,
+        f"A machine costs {spot} an hour on spot{source} and {on_demand} on demand, throughout.",
+    ]
+    warnings = list(availability.warnings)
     if job.spot_price >= job.on_demand:
         warnings.append(f"Spot at {spot} is no cheaper than on-demand at {on_demand}. Check both prices.")
     if prices and prices.on_demand and abs(job.on_demand / prices.on_demand - 1) > 0.01:
@@ -47,7 +53,9 @@ def prepare(data: Data, options: DeadlineOptions) -> JobSituation:
             f"The on-demand price used is {on_demand}, but the price history gives "
             f"{money(prices.on_demand, currency)}. Leave it out (--on-demand) to use the history's."
         )
-    return JobSituation(options, Problem(job, supply.model), supply, currency, tuple(warnings), tuple(notes))
+    return JobSituation(
+        options, Problem(job, availability.model), availability, currency, tuple(warnings), tuple(notes)
+    )
 
 
 def _job(options: DeadlineOptions, prices: History | None) -> DeadlineJob:

@@ -12,20 +12,25 @@ from engine.core.errors import InputError
 from engine.core.text import money, percent, plural
 from engine.deadline import DeadlineJob, Problem, solve
 from engine.deadline.policy_table import policy_table
-from engine.questions.answer import Answer, Figure, Sheet, StudyAnswer
+from engine.questions.answer import Figure, Sheet, StudyAnswer
+from engine.questions.deadline.analysis import DeadlineAnswer
+from engine.questions.deadline.files import DeadlineFiles
 from engine.questions.deadline.options import METHODS, DeadlineOptions
 from engine.questions.deadline.situation import prepare
-from engine.questions.planner import Data, Study
-from engine.questions.settings import Values, typed
+from engine.questions.planner import Study
 
 BACKTESTED = METHODS | {"hindsight": "Hindsight"}
 FEW_SEPARATE_RUNS = 3
 
 
-def _later_deadline(answer: Answer, data: Data, values: Values, progress: Listener | None) -> StudyAnswer:
-    situation = prepare(data, options := typed(DeadlineOptions, values))
+def _later_deadline(
+    answer: DeadlineAnswer, files: DeadlineFiles, options: DeadlineOptions, progress: Listener | None
+) -> StudyAnswer[None]:
+    situation = prepare(files, options)
     problem, budget = situation.problem, Budget(options.time_limit, progress)
-    own, costs, notes = problem.job.deadline_hours, {problem.job.deadline_hours: answer.result.objective}, []
+    own = problem.job.deadline_hours
+    costs = {own: answer.result.objective}
+    notes = []
     for hours in _other_deadlines(problem.job):
         if budget.expired and len(costs) > 1:
             notes.append("The time limit left some deadlines untried.")
@@ -41,12 +46,12 @@ def _later_deadline(answer: Answer, data: Data, values: Values, progress: Listen
     rows["Saving"] = 1 - rows["Expected cost"] / problem.on_demand_cost
     rows["Against your deadline"] = rows["Expected cost"] - costs[own]
     formats = {"Expected cost": "money", "Saving": "share", "Against your deadline": "money"}
-    headline = _worth_of_waiting(costs, own, problem.on_demand_cost, answer.currency)
-    return StudyAnswer(headline, Sheet("Saving by deadline", rows, formats), notes=tuple(notes))
+    headline = _later_deadline_headline(costs, own, problem.on_demand_cost, answer.currency)
+    return StudyAnswer(headline, Sheet("Saving by deadline", rows, formats), notes=tuple(notes), analysis=None)
 
 
 def _other_deadlines(job: DeadlineJob) -> list[float]:
-    """The most telling first, in case time runs out."""
+    """The deadlines to try, in hours. The most useful come first, in case time runs out."""
     own, tightest = job.deadline_hours, job.work_hours + job.restart_minutes / 60
     stride = max(own - tightest, job.work_hours / 10)
     later = [own + stride * times for times in (1, 0.5, 2, 4)]
@@ -56,8 +61,8 @@ def _other_deadlines(job: DeadlineJob) -> list[float]:
     return [hours for hours in dict.fromkeys(rounded) if hours != own]
 
 
-def _worth_of_waiting(costs: dict[float, float], own: float, on_demand_cost: float, currency: str) -> str:
-    """Names the earliest deadline tried that brings at least half of what any does."""
+def _later_deadline_headline(costs: dict[float, float], own: float, on_demand_cost: float, currency: str) -> str:
+    """Say what more time saves, at the earliest deadline that brings at least half of the largest gain."""
     gains = {hours: costs[own] - cost for hours, cost in sorted(costs.items()) if hours > own}
     if not gains:
         return "No later deadline could be tried."
@@ -71,11 +76,13 @@ def _worth_of_waiting(costs: dict[float, float], own: float, on_demand_cost: flo
     )
 
 
-def _backtest(answer: Answer, data: Data, values: Values, progress: Listener | None) -> StudyAnswer:
+def _backtest(
+    answer: DeadlineAnswer, files: DeadlineFiles, options: DeadlineOptions, progress: Listener | None
+) -> StudyAnswer[pd.DataFrame]:
     from engine.deadline.backtest import backtest
 
-    situation = prepare(data, options := typed(DeadlineOptions, values))
-    problem, history = situation.problem, situation.supply.history
+    situation = prepare(files, options)
+    problem, history = situation.problem, situation.availability.history
     if history is None:
         raise InputError("A backtest needs measured availability.", "Give a history (--availability).")
     runs = backtest(problem.job, history, Budget(options.time_limit, progress)).rename(columns=BACKTESTED)
@@ -99,7 +106,8 @@ def _backtest(answer: Answer, data: Data, values: Values, progress: Listener | N
     meaning = "How much of the way from Uniform Progress to hindsight Auto goes."
     text = "No gap" if closed is None else percent(closed, 0)
     notes = ["Each start learns only from the history before it. No policy can beat hindsight, which knows the rest."]
-    if runs["start_hour"].max() - runs["start_hour"].min() < (FEW_SEPARATE_RUNS - 1) * problem.job.deadline_hours:
+    span_hours = runs["start_hour"].max() - runs["start_hour"].min()
+    if span_hours < (FEW_SEPARATE_RUNS - 1) * problem.job.deadline_hours:
         notes.append("The runs overlap so much that they are little more evidence than one or two.")
     return StudyAnswer(
         headline,
@@ -110,14 +118,18 @@ def _backtest(answer: Answer, data: Data, values: Values, progress: Listener | N
     )
 
 
-def _policy_table(_: Answer, data: Data, values: Values, progress: Listener | None) -> StudyAnswer:
-    policy = prepare(data, typed(DeadlineOptions, values)).solve(progress).plan
+def _policy_table(
+    _: DeadlineAnswer, files: DeadlineFiles, options: DeadlineOptions, progress: Listener | None
+) -> StudyAnswer[None]:
+    policy = prepare(files, options).solve(progress).plan
     rows, step = policy_table(policy), plural(policy.problem.model.step_minutes, "minute")
-    return StudyAnswer(f"The policy as {plural(len(rows), 'row')}, to look up every {step}.", Sheet("Policy", rows))
+    return StudyAnswer(
+        f"The policy as {plural(len(rows), 'row')}, to look up every {step}.", Sheet("Policy", rows), analysis=None
+    )
 
 
-STUDIES = (
-    Study("later_deadline", "the saving with a later or earlier deadline", _later_deadline),
-    Study("backtest", "every method and hindsight, on stretches of the history that they have not seen", _backtest),
-    Study("policy_table", "write the policy as a CSV table for a scheduler", _policy_table, saves=True),
+LATER_DEADLINE = Study("later_deadline", "the saving with a later or earlier deadline", _later_deadline)
+BACKTEST = Study(
+    "backtest", "every method and hindsight, on stretches of the history that they have not seen", _backtest
 )
+POLICY_TABLE = Study("policy_table", "write the policy as a CSV table for a scheduler", _policy_table, saves=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from importlib import import_module
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,26 +13,36 @@ from engine.core.arrays import Floats
 from engine.core.budget import Budget, Listener
 from engine.core.errors import InputError, NoPlanError
 from engine.core.text import percent, plural
-from engine.questions.answer import Answer, Sheet, StudyAnswer
-from engine.questions.planner import Data
-from engine.questions.settings import Values
+from engine.questions.answer import Sheet, StudyAnswer
+from engine.questions.planner import Study
+from engine.questions.spot.analysis import SpotAnswer
+from engine.questions.spot.files import SpotFiles
+from engine.questions.spot.options import SpotOptions
 from engine.spot.dynamic import LONGEST_POLICY, best_policy, cheapest_schedule
 from engine.spot.prices import SpotMarket
-from engine.spot.problem import Course, Problem
+from engine.spot.problem import HourlyAverages, Problem
+from engine.spot.tree import TreePlan
+
+if TYPE_CHECKING:  # statsmodels takes seconds to load
+    from engine.spot.analysis import ForecastAnalysis
+    from engine.spot.backtest import SpotBacktest
 
 FACTORS = (0.25, 0.5, 1, 1.5, 2, 3, 4)
 
 
-def _market(answer: Answer) -> SpotMarket:
-    market: SpotMarket | None = answer.analysis.market
+def _market(answer: SpotAnswer) -> SpotMarket:
+    market = answer.analysis.market
     if market is None:
         raise InputError("This plan is for known prices.", "Give a price history and a method that uses it.")
     return market
 
 
-def forecast(answer: Answer, _: Data, values: Values, progress: Listener | None) -> StudyAnswer:
-    analyse = import_module("engine.spot.analysis").analyse
-    found = analyse(_market(answer).history, answer.result.plan.problem.hours, Budget(values["time_limit"], progress))
+def _forecast(
+    answer: SpotAnswer, _: SpotFiles, options: SpotOptions, progress: Listener | None
+) -> StudyAnswer[ForecastAnalysis]:
+    from engine.spot.analysis import analyse
+
+    found = analyse(_market(answer).history, answer.result.plan.problem.hours, Budget(options.time_limit, progress))
     errors, days = np.sqrt(found.errors.mean()), plural(len(found.errors), "held-out day")
     rival, notes = found.best_simple.lower(), []
     if found.diagnostics is None:
@@ -40,11 +50,11 @@ def forecast(answer: Answer, _: Data, values: Values, progress: Listener | None)
             "The price has not changed, so the forecast is that price. Timing saves rent only by renting fewer hours."
         )
     else:
-        verdict = (
-            f"beats {rival} by {percent(1 - errors['SARIMA'] / errors[found.best_simple], 0)}"
-            if found.helps
-            else f"is no better than {rival}"
-        )
+        if found.helps:
+            gain = 1 - errors["SARIMA"] / errors[found.best_simple]
+            verdict = f"beats {rival} by {percent(gain, 0)}"
+        else:
+            verdict = f"is no better than {rival}"
         headline = f"The forecast {verdict} on {days}."
         normal = "could be" if found.diagnostics.normality_p > 0.05 else "are not"
         notes = [
@@ -61,9 +71,13 @@ def forecast(answer: Answer, _: Data, values: Values, progress: Listener | None)
     )
 
 
-def backtest(answer: Answer, _: Data, values: Values, progress: Listener | None) -> StudyAnswer:
-    module, problem = import_module("engine.spot.backtest"), answer.result.plan.problem
-    replay = module.backtest(problem, _market(answer), Budget(3 * values["time_limit"], progress))
+def _backtest(
+    answer: SpotAnswer, _: SpotFiles, options: SpotOptions, progress: Listener | None
+) -> StudyAnswer[SpotBacktest]:
+    from engine.spot.backtest import ORACLE, backtest
+
+    problem = answer.result.plan.problem
+    replay = backtest(problem, _market(answer), Budget(3 * options.time_limit, progress))
     over = replay.overpayment.sort_values(kind="stable")
     rows = pd.DataFrame(
         {
@@ -72,50 +86,67 @@ def backtest(answer: Answer, _: Data, values: Values, progress: Listener | None)
             "Over the oracle": over.to_numpy(),
         }
     )
-    real = over.drop(module.ORACLE)
+    real = over.drop(ORACLE)
     winners = real.index[real <= real.iloc[0] + 5e-5]
     return StudyAnswer(
         f"On {plural(len(replay.costs), 'past window')} of {plural(problem.hours, 'hour')}, the cheapest was "
         f"{' or '.join(repr(name) for name in winners)}: "
         f"{percent(real.iloc[0])} above an oracle that knew every price.",
         Sheet("Backtest", rows, {"Total cost": "money", "Over the oracle": "share"}),
-        notes=("The time limit left out the latest windows.",) * replay.cut_short,
+        notes=("The time limit left out the latest windows.",) if replay.cut_short else (),
         analysis=replay,
     )
 
 
-def sensitivity(answer: Answer, _: Data, values: Values, progress: Listener | None) -> StudyAnswer:
-    budget, market, plan = Budget(values["time_limit"], progress), answer.analysis.market, answer.result.plan
-    known = answer.result.details["bids"] if market else plan.tree.rent
-    rows, complete = [], True
-    for name, value, problem, prices in _variations(plan.problem, market, known):
+def _sensitivity(
+    answer: SpotAnswer, _: SpotFiles, options: SpotOptions, progress: Listener | None
+) -> StudyAnswer[None]:
+    budget, market = Budget(options.time_limit, progress), answer.analysis.market
+    rows, notes = [], []
+    for name, value, problem, prices in _variations(answer.result.plan.problem, market, _bids_or_rents(answer)):
         if budget.expired:
-            complete = False
+            notes.append("The time limit left some points out.")
             break
         budget.report(name)
         try:
             problem.require_enough_capacity()
         except NoPlanError:
             continue
-        if market:
-            policy = best_policy(problem, market, prices)[0]
-            cost, rents = policy.objective, policy.chain.mean_rents(policy.rents)
-        else:
-            cost, rents = Course.of(problem, cheapest_schedule(problem, prices)[0], prices).cost, prices
-        unplanned = Course.of(problem, problem.just_in_time, rents).cost
+        cost, unplanned = _costs_with_and_without_planning(problem, market, prices)
         rows.append((name, value, cost, cost / unplanned if unplanned else 1.0))
     table = pd.DataFrame(rows, columns=["Input", "Value", "Cost", "Share of no planning"])
     return StudyAnswer(
         f"One input changes at a time, and the best {'policy' if market else 'plan'} is found again.",
         Sheet("Sensitivity", table, {"Cost": "money", "Share of no planning": "share"}),
-        notes=("The time limit left some points out.",) * (not complete),
+        notes=tuple(notes),
+        analysis=None,
     )
+
+
+def _bids_or_rents(answer: SpotAnswer) -> Floats:
+    """By hour, the bids if there is a market, and the known rents if not."""
+    plan = answer.result.plan
+    if answer.analysis.market is None and isinstance(plan, TreePlan):
+        return plan.tree.rent
+    return answer.analysis.bids
+
+
+def _costs_with_and_without_planning(
+    problem: Problem, market: SpotMarket | None, prices: Floats
+) -> tuple[float, float]:
+    if market:
+        policy, _ = best_policy(problem, market, prices)
+        cost, rents = policy.objective, policy.chain.mean_rents(policy.rents)
+    else:
+        produced, _ = cheapest_schedule(problem, prices)
+        cost, rents = HourlyAverages.of(problem, produced, prices).cost, prices
+    return cost, HourlyAverages.of(problem, problem.just_in_time, rents).cost
 
 
 def _variations(
     problem: Problem, market: SpotMarket | None, prices: Floats
 ) -> Iterator[tuple[str, float, Problem, Floats]]:
-    """`prices` are the bids if there is a market, and the known rents if not."""
+    """Change one input at a time. Each case is the input's name, its value, the problem, and its bids or rents."""
     if market:
         lowest = min(market.history.prices.min(), market.on_demand)
         for bid in np.unique(np.geomspace(0.95 * lowest, market.on_demand, 9)):
@@ -125,9 +156,10 @@ def _variations(
     for factor in FACTORS:
         yield "Demand (× today's)", factor, replace(problem, demand_gb=problem.demand_gb * factor), prices
     for factor in FACTORS:
-        yield (
-            "Holding cost against rent (× today's)",
-            factor,
-            replace(problem, holding=problem.holding * factor),
-            prices,
-        )
+        changed = replace(problem, holding=problem.holding * factor)
+        yield "Holding cost against rent (× today's)", factor, changed, prices
+
+
+FORECAST = Study("forecast", "SARIMA, scored against the mean and the last price", _forecast)
+BACKTEST = Study("backtest", "every strategy on prices it has not seen", _backtest)
+SENSITIVITY = Study("sensitivity", "cost by bid, horizon, demand and holding cost", _sensitivity)

@@ -11,17 +11,22 @@ from engine.core.errors import InputError
 from engine.core.text import number, percent, plural
 from engine.deadline import Availability, SpotModel
 from engine.inputs.readers.availability import AvailabilityLog
-from engine.questions.deadline.options import DeadlineOptions
-from engine.questions.planner import Data
+from engine.questions.deadline.files import DeadlineFiles
+from engine.questions.deadline.options import DeadlineOptions, uses_availability_history
 
-ASSUMED_STEPS = (10.0, 5.0, 2.0, 1.0)  # minutes: the first that is no longer than the spells and gaps
+ASSUMED_STEPS = (10.0, 5.0, 2.0, 1.0)  # in minutes, longest first
 THIN_HISTORY_HOURS = 72
 COARSE_STEP_MINUTES = 60
 
 
 @dataclass(frozen=True, eq=False)
-class Supply:
-    """`history` is None if the model is assumed. `later` is the availability to replay, if any."""
+class ModelledAvailability:
+    """A model of spot's availability, with what it rests on and what the user should know of it.
+
+    Attributes:
+        history: What the model is fitted to. None if it is assumed.
+        later: The availability to replay, if any.
+    """
 
     model: SpotModel
     history: Availability | None
@@ -30,11 +35,11 @@ class Supply:
     notes: tuple[str, ...]
 
 
-def supply_of(data: Data, options: DeadlineOptions) -> Supply:
-    past: AvailabilityLog | None = data.get("availability") if options.availability_from == "history" else None
-    coming: AvailabilityLog | None = data.get("replay")
+def model_availability(files: DeadlineFiles, options: DeadlineOptions) -> ModelledAvailability:
+    past = files.availability if uses_availability_history(options) else None
+    coming = files.replay
     logs = {name: log for name, log in (("history", past), ("replay", coming)) if log}
-    # A stretch of a count history may well hold only 0 and 1, so the two files are judged together.
+    # A short file of machine counts may hold only 0 and 1. If either file has more, both hold counts, not yes or no.
     are_counts = any(log.counts.max() > 1 for log in logs.values())
     needed = options.machines if are_counts else 1
     later = coming.reaching(needed) if coming else None
@@ -45,7 +50,7 @@ def supply_of(data: Data, options: DeadlineOptions) -> Supply:
             f"(--spot-share), and a machine lasts {plural(options.lifetime_hours, 'hour')} on average "
             "(--lifetime-hours). The expected cost rests on that. The deadline is met regardless."
         )
-        return Supply(_assumed(options, later), None, later, tuple(warnings), ())
+        return ModelledAvailability(_assumed(options, later), None, later, tuple(warnings), ())
 
     history = past.reaching(needed)
     notes = [_description(history, needed)]
@@ -53,10 +58,13 @@ def supply_of(data: Data, options: DeadlineOptions) -> Supply:
         _require_following(past, coming)
         if past.start is None or coming.start is None:
             notes.append("Without times in both files, the replay is taken to start as the history ends.")
-    return Supply(SpotModel.fit(history), history, later, (*warnings, *_history_warnings(history)), tuple(notes))
+    return ModelledAvailability(
+        SpotModel.fit(history), history, later, (*warnings, *_history_warnings(history)), tuple(notes)
+    )
 
 
 def _assumed(options: DeadlineOptions, later: Availability | None) -> SpotModel:
+    """Assume a model in the replay's step, or else in the longest step that its spells and gaps allow."""
     *longer, shortest = (later.step_minutes,) if later else ASSUMED_STEPS
     for minutes in longer:
         with suppress(InputError):
@@ -65,6 +73,7 @@ def _assumed(options: DeadlineOptions, later: Availability | None) -> SpotModel:
 
 
 def _require_following(past: AvailabilityLog, coming: AvailabilityLog) -> None:
+    """Refuse a replay that does not start as the history ends, in the same step."""
     if coming.step_seconds != past.step_seconds:
         ours, theirs = past.step_seconds / 60, coming.step_seconds / 60
         raise InputError(
