@@ -21,8 +21,9 @@ from engine.core.errors import InputError
 from engine.core.exports import csv_text
 from engine.core.parallel import REPLICATIONS, open_pool
 from engine.core.text import number, percent
+from engine.inputs.reading import Reading
 from engine.questions.answer import Answer, Sheet, StudyAnswer
-from engine.questions.planner import Data, Planner
+from engine.questions.planner import Planner
 from engine.questions.settings import Setting, Values
 
 MOST_ROWS, FURTHER_ROWS = 40, 10
@@ -82,9 +83,9 @@ def _flag_options(setting: Setting) -> dict[str, Any]:
     return options | {"type": int if setting.kind == "whole" else float, "metavar": "N"}
 
 
-def read_inputs(planner: Planner, options: argparse.Namespace) -> Data:
+def read_inputs(planner: Planner, options: argparse.Namespace) -> dict[str, Reading]:
     files = {slot.name: (slot.kind, paths) for slot in planner.slots if (paths := getattr(options, slot.name))}
-    return {name: reading.value for name, reading in read_files(open_files(files), options).items()}
+    return read_files(open_files(files), options)
 
 
 def given_values(planner: Planner, flags: Values) -> dict[str, Any]:
@@ -106,7 +107,9 @@ def point_out_unused(planner: Planner, runs: Sequence[Values]) -> None:
 
 
 def _solve(planner: Planner, options: argparse.Namespace) -> None:
-    data, values = read_inputs(planner, options), given_values(planner, vars(options))
+    readings = read_inputs(planner, options)
+    data = {name: reading.value for name, reading in readings.items()}
+    values = given_values(planner, vars(options))
     point_out_unused(planner, [values])
     with open_pool(getattr(options, "workers", 1), getattr(options, "scheduler", None)) as pool:
         context = copy_context()
@@ -122,7 +125,9 @@ def _solve(planner: Planner, options: argparse.Namespace) -> None:
     for study in planner.studies:
         if study.saves and study.name in study_answers:
             _save(study_answers.pop(study.name), getattr(options, f"study_{study.name}"))
-    for line in (*answer.warnings, *answer.notes, *answer.result.notes, *further):
+    printed = {line for reading in readings.values() for line in reading.dialogue.warnings}
+    warnings = [line for line in answer.warnings if line not in printed]
+    for line in (*warnings, *answer.notes, *answer.result.notes, *further):
         print(line, file=sys.stderr)
     if options.json:
         whole: dict[str, Any] = answer.as_json() | {name: studied.as_json() for name, studied in study_answers.items()}
