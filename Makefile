@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
-.PHONY: run test lint
+.PHONY: run quick test lint
 
-run: .venv/.installed
+run: .venv/.compiled
 	$(BIN)/python -m engine app
 
-test: .venv/.installed-dev
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
+quick: .venv/.installed-dev .venv/.compiled
+	$(PYTEST) -m "not slow" --ignore tests/browser
+
+test: .venv/.installed-dev .venv/.compiled
+	$(PYTEST)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -19,6 +23,9 @@ lint: .venv/.installed-dev
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Cloudplan needs Python 3.11 or newer: try make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.txt
+	touch $@
+
+.venv/.compiled: .venv/.installed
 	$(BIN)/python -m engine.warm_up
 	touch $@
 

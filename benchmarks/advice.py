@@ -27,8 +27,8 @@ LEADS = (1, 6, 12)
 
 
 @dataclass(frozen=True)
-class Savings:
-    """In percent of the on-demand bill. `rules` is by kind of commitment."""
+class BacktestSavings:
+    """What each strategy saved, in percent of the on-demand bill. `rules` is by kind of commitment."""
 
     rules: dict[str, float]
     ours: float
@@ -84,14 +84,14 @@ def _fleets(fleets: dict[str, pd.DataFrame]) -> str:
     return _with_mean(pd.DataFrame(rows, columns=columns))
 
 
-def _savings(frame: pd.DataFrame, term: int, reservations: bool, usual_error: float) -> Savings:
+def _savings(frame: pd.DataFrame, term: int, reservations: bool, usual_error: float) -> BacktestSavings:
     usage = Usage.from_frame(frame)
     commitments = [Commitment("plan", "compute-plan", term, 0.001, dict.fromkeys(usage.pools, PLANS[term]))]
     if reservations:
         commitments += [Commitment(pool, "reservation", term, RESERVED, {pool: RESERVED}) for pool in usage.pools]
     run = backtest(usage, Tariff(dict.fromkeys(usage.pools, 1.0), commitments), Budget(120), usual_error=usual_error)
     rules = {kind: 100 * run.saving(plan) for kind, plan in run.rules.items()}
-    return Savings(rules, 100 * run.saving(run.ours), 100 * run.saving(run.hindsight))
+    return BacktestSavings(rules, 100 * run.saving(run.ours), 100 * run.saving(run.hindsight))
 
 
 def _band_rows(histories: dict[str, pd.DataFrame]) -> Iterator[dict[str, object]]:
@@ -103,7 +103,7 @@ def _band_rows(histories: dict[str, pd.DataFrame]) -> Iterator[dict[str, object]
 
 
 def _inside_band(months: pd.Series) -> pd.DataFrame:
-    """By forecast, from the third month on, and by lead: 1 where the band held the month's mean."""
+    """Whether the band held a later month's mean, as 1 or 0: a row for each forecast, a column for each lead."""
     means, rows = months.to_numpy(), []
     for known in range(3, len(means)):
         futures = draw_futures(fit_levels(means[None, :known]), np.random.default_rng(0), 400, max(LEADS))

@@ -18,7 +18,7 @@ FLEET = (
 
 
 def write_three_months(folder: Path) -> list[Path]:
-    """The last of them is the present month, so a plan starts in the next."""
+    """Write one report a month, up to the present month, so that a plan starts in the next."""
     files = []
     for month in pd.period_range(end=pd.Period.now("M"), periods=3):
         files.append(folder / f"cur-{month}.csv.gz")

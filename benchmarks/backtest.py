@@ -21,9 +21,8 @@ def measure(options: Namespace) -> Iterator[tuple[str, str]]:
 
 def _row(demand: Path, region: int, terms: str) -> dict[str, object]:
     files = "--offers", OFFERS, "--demand", demand, "--where", f"REGION_NUM={region}"
-    rows = run_command("select", *files, *SETTINGS.split(), "--terms", terms, "--backtest", "--json")["backtest"][
-        "rows"
-    ]
+    answer = run_command("select", *files, *SETTINGS.split(), "--terms", terms, "--backtest", "--json")
+    rows = answer["backtest"]["rows"]
     savings = {row["strategy"]: f"{row['saving']:.1%}" for row in rows[1:]}
     return {
         "Terms": terms.replace(",", " or "),

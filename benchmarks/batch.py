@@ -34,9 +34,10 @@ def _savings(accepted: int, batches: int) -> dict[str, object]:
         for method in ("greedy", "auto"):
             results = [solve(problem, method, time_limit=2) for problem in problems]
             saving = mean(1 - r.objective / r.details["baselines"]["maxf"].objective for r in results)
-            row[f"{minimise.capitalize()}: `{method}`" + f" (paper {published})" * (method == "greedy")] = (
-                f"{saving:.0%}"
-            )
+            heading = f"{minimise.capitalize()}: `{method}`"
+            if method == "greedy":
+                heading += f" (paper {published})"
+            row[heading] = f"{saving:.0%}"
     return row
 
 
@@ -52,6 +53,7 @@ def _cell(problem: Problem, method: str) -> str:
         result = solve(problem, method, time_limit=10, solver="highs")
     except NoPlanError:
         return "no plan in time"
-    return f"{result.objective:,.1f} in {result.seconds:.2f} s" + f", gap {result.gap or 0:.1%}" * (
-        method in ("milp", "auto")
-    )
+    text = f"{result.objective:,.1f} in {result.seconds:.2f} s"
+    if method in ("milp", "auto"):
+        text += f", gap {result.gap or 0:.1%}"
+    return text

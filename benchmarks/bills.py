@@ -68,7 +68,7 @@ def write_bill(path: Path, form: str, lines: int) -> None:
 
 
 def _totals(path: Path, column: str) -> dict[str, object]:
-    """The second sum is exact, and shares no code with the scan."""
+    """A bill's total by the scan, beside an exact sum that shares no code with it."""
     dialogue = Dialogue()
     charges = scan(sort_files(parts_of(Source.on_disk(path)), dialogue, frozenset()), dialogue).charges
     scanned = sum(charge.billed for charge in charges)

@@ -13,10 +13,15 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from playwright.sync_api import Browser, BrowserContext, Locator, expect
+from playwright.sync_api import Browser, BrowserContext, Locator, Page, expect
+from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 
 ROOT = Path(__file__).parent.parent
 PATIENCE_MS = 90_000
+MAIN_HAS_TEXT = r"""text => {
+    const main = document.querySelector("[data-testid=stMain]");
+    return main !== null && main.textContent.replace(/\s+/g, " ").includes(text);
+}"""
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ def free_port() -> int:
 
 
 def dashboard(installed: Sequence[str] = ()) -> AbstractContextManager[Server]:
-    """From the checkout, or by the `installed` program."""
+    """Serve the dashboard from the checkout, or with the `installed` program."""
     program = installed or [sys.executable, "-m", "engine"]
     return _serving([*program, "app", "--address=127.0.0.1", "--no-browser"], "--port", None if installed else ROOT)
 
@@ -61,10 +66,11 @@ def _serving(command: list[str], port_flag: str, folder: Path | None) -> Iterato
 
 
 class Visitor:
-    def __init__(self, browser: Browser | BrowserContext, url: str) -> None:
-        """Given a context, the visitor is a new tab in it: a new session, with the scripts already cached."""
+    def __init__(self, browser: Browser | BrowserContext | Page, url: str) -> None:
+        """A visitor in a new context of a browser, a new tab of a context, or a given tab."""
         self.url = url
-        self.page = (browser.new_context() if isinstance(browser, Browser) else browser).new_page()
+        place = browser.new_context() if isinstance(browser, Browser) else browser
+        self.page = place if isinstance(place, Page) else place.new_page()
         self.page.set_viewport_size({"width": 1400, "height": 1300})
         self.page.set_default_timeout(PATIENCE_MS)
         expect.set_options(timeout=PATIENCE_MS)
@@ -93,7 +99,11 @@ class Visitor:
         self.page.locator("[data-testid=stApp][data-test-script-state=notRunning]").wait_for()
 
     def sees(self, text: str) -> None:
-        expect(self.page.get_by_test_id("stMain")).to_contain_text(text)
+        """Wait until the page shows the text. Playwright's `expect` would look only once a second."""
+        try:
+            self.page.wait_for_function(MAIN_HAS_TEXT, arg=text, polling=50)
+        except PlaywrightTimeoutError:
+            expect(self.page.get_by_test_id("stMain")).to_contain_text(text, timeout=1000)  # says what is there instead
 
     def upload(self, label: str, name: str, content: str | bytes | Path, field: str = "") -> None:
         data = content.encode() if isinstance(content, str) else content
@@ -135,7 +145,7 @@ class Visitor:
         return started.value.path().read_bytes()
 
     def start_long_solve(self) -> None:
-        """The full model on a small fleet, which takes minutes to prove."""
+        """Start the full model on a small fleet, which takes minutes to prove."""
         self.open("selection")
         self.upload(
             "demand", "long.csv", "month,demand\n" + "".join(f"{m},{31 + m * 37 % 101}\n" for m in range(1, 49))

@@ -38,7 +38,8 @@ def _read(count: int, form: str) -> dict[str, object]:
         else:
             style = {"sep": ";", "decimal": ",", "date_format": "%d.%m.%Y %H:%M"} if "German" in form else {}
             rows.to_csv(path, index=False, **style)
-        run = run_command("read", "demand", path, *["--sum", "cluster"] * (series > 1))
+        flags = ["--sum", "cluster"] if series > 1 else []
+        run = run_command("read", "demand", path, *flags)
     return {
         "Rows": f"{count:,}",
         "Form": form,

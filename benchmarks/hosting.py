@@ -22,7 +22,7 @@ Row = tuple[str, str, str]
 PAGES = list(PAGE_PATHS.values())
 
 
-class Memory(threading.Thread):
+class MemoryWatch(threading.Thread):
     """Resident memory of the server and all that it starts, added up."""
 
     def __init__(self, server: Server) -> None:
@@ -56,7 +56,7 @@ def measure(_: Namespace) -> Iterator[tuple[str, str]]:
 
 def _one_visitor(browser: Browser) -> Iterator[Row]:
     with dashboard() as server:
-        memory, visitor = Memory(server), Visitor(browser, server.url)
+        memory, visitor = MemoryWatch(server), Visitor(browser, server.url)
         visitor.open(PAGES[0])
         for page in (*PAGES[1:], PAGES[0]):
             visitor.switch(page)
@@ -93,7 +93,7 @@ def _one_visitor(browser: Browser) -> Iterator[Row]:
 
 def _ten_visitors(browser: Browser) -> Iterator[Row]:
     with dashboard() as server:
-        memory, visitors, errors = Memory(server), [Visitor(browser, server.url) for _ in range(10)], 0
+        memory, visitors, errors = MemoryWatch(server), [Visitor(browser, server.url) for _ in range(10)], 0
         for visitor, page in zip(visitors, cycle(PAGES)):
             visitor.page.goto(server.url + page, wait_until="commit")
         for seed, visitor in enumerate(visitors, 1):

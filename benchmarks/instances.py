@@ -24,7 +24,8 @@ def catalog(rng: np.random.Generator, size: int, *, real_billing: bool, limit: i
             upfront, rest = round(monthly * term * prepaid, 2), round(monthly * (1 - prepaid), 2)
             owed = term > 1 and (real_billing or not prepaid)
             name = f"f{number}.x{scale} {term} months, {prepaid:.0%} upfront"
-            offers.append(Offer(name, capacity[scale], term, upfront, rest * owed, rest * (not owed), limit))
+            fee, usage_cost = (rest, 0.0) if owed else (0.0, rest)
+            offers.append(Offer(name, capacity[scale], term, upfront, fee, usage_cost, limit))
         return offers
 
     return list(islice((offer for number in count() for offer in family(number)), size))

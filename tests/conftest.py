@@ -1,3 +1,4 @@
+import gc
 import io
 import json
 import os
@@ -5,11 +6,16 @@ import shutil
 from contextlib import redirect_stderr, redirect_stdout
 from types import SimpleNamespace
 
-import pandas as pd
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 from engine.cli import main
+
+# As on the command line. NumPy reads this when it is first imported.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pandas as pd
+
 from engine.inputs.fetching import addresses
 
 # No test may reach a provider. Child processes inherit the variables, and here no default is left to fall back on.
@@ -22,13 +28,46 @@ settings.register_profile(
 settings.register_profile("deep", settings.get_profile("seeded"), derandomize=False, max_examples=1000)
 settings.load_profile("seeded")
 
+SLOW_FIXTURES = {"cli", "open_page", "browser", "dask_cluster"}
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Browser tests stay in one process, so that they share one server and one Chromium."""
+    """Mark the slow tests, and order all so that two processes finish together."""
     for item in items:
-        if "browser" in item.fixturenames:
-            item.add_marker(pytest.mark.xdist_group("browser"))
+        if is_slow_by_kind(item):
+            item.add_marker(pytest.mark.slow)
+        if group := shared_service(item):
+            item.add_marker(pytest.mark.xdist_group(group))
+    items.sort(key=turn)
+
+
+def is_slow_by_kind(item):
+    """Whether it tries many examples, or runs a whole command, page or cluster."""
+    if item.get_closest_marker("quick"):
+        return False
+    return is_hypothesis_test(item.obj) or not SLOW_FIXTURES.isdisjoint(item.fixturenames)
+
+
+def shared_service(item):
+    """Tests that share a dashboard or a Dask cluster stay in one process, so that it starts once."""
+    if "browser" in item.fixturenames and "server" in item.fixturenames:
+        return "dashboard"
+    return "dask" if "dask_cluster" in item.fixturenames else ""
+
+
+def turn(item):
+    """The groups go first, being the longest. The quick tests go last, to fill whichever process is free."""
+    if shared_service(item):
+        return 0
+    if "browser" in item.fixturenames:
+        return 2
+    return 1 if item.get_closest_marker("slow") else 3
+
+
+def pytest_collection_finish():
+    """Streamlit collects garbage after every run of a page. This spares it going through all the libraries."""
+    gc.freeze()
 
 
 @pytest.hookimpl(wrapper=True)

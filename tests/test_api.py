@@ -5,4 +5,5 @@ from benchmarks.browser import ROOT
 
 def test_the_documented_examples_hold():
     outcome = doctest.testfile(str(ROOT / "docs" / "api.md"), module_relative=False)
-    assert outcome.attempted > 20 and not outcome.failed
+    assert outcome.attempted > 20
+    assert not outcome.failed

@@ -114,6 +114,7 @@ def suggested(message, picks):
     return words
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("case", AMBIGUOUS)
 def test_following_each_suggested_flag_leads_to_an_answer(cli, case):
     words, picks = map(list, AMBIGUOUS[case])

@@ -30,10 +30,12 @@ def assert_each_discount_once(out):
     assert costs == pytest.approx([costs[0] * (1 - discount / 100) for discount in range(40)], rel=2e-4)
 
 
+@pytest.mark.quick
 def test_a_grid_gives_each_point_its_own_answer(cli, tmp_path):
     grid = "--vary", "discount=0:50:25", "--vary", "terms=1,all"
     run = cli("sweep", "select", *FILES, *grid, "--out", tmp_path / "r.jsonl")
-    assert run.table()["objective"].tolist() == [12000, 7200, 9000, 5400, 6000, 3600] and "6/6" in run.err
+    assert run.table()["objective"].tolist() == [12000, 7200, 9000, 5400, 6000, 3600]
+    assert "6/6" in run.err
 
 
 @pytest.mark.parametrize(
@@ -54,7 +56,8 @@ def test_only_the_same_inputs_count_as_done(cli, tmp_path):
     words = "--vary", "discount=0,50", "--out", (out := tmp_path / "r.jsonl")
     cli("sweep", "select", *FILES, *words)
     out.write_text(out.read_text()[:-20])
-    assert cli("sweep", "select", *FILES, *words).table()["objective"].tolist() == [7200, 3600] and len(lines(out)) == 2
+    assert cli("sweep", "select", *FILES, *words).table()["objective"].tolist() == [7200, 3600]
+    assert len(lines(out)) == 2
     other = cli("sweep", "select", "--offers", OFFERS, "--demand", ("d.csv", "month,demand\n1,1\n"), *words)
     assert other.table()["objective"].tolist() == [100, 50]
 
@@ -70,23 +73,27 @@ def test_only_the_same_inputs_count_as_done(cli, tmp_path):
 )
 def test_bad_grids_and_foreign_files_are_refused(cli, tmp_path, vary, complaint):
     run = cli("sweep", "select", *FILES, "--vary", vary, "--out", ("mine.csv", "a,b"))
-    assert run.code == 2 and complaint in run.err and (tmp_path / "mine.csv").read_text() == "a,b"
+    assert run.code == 2
+    assert complaint in run.err
+    assert (tmp_path / "mine.csv").read_text() == "a,b"
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_leaves_no_worker_and_resumes(tmp_path):
     sweep = long_sweep(out := tmp_path / "r.jsonl", "--workers", 2)
     wait_until(lambda: len(lines(out)) >= 2)
     workers = psutil.Process(sweep.pid).children()
     sweep.kill()
     sweep.wait()
-    assert len(workers) == 2 and len(lines(out)) < 40
+    assert len(workers) == 2
+    assert len(lines(out)) < 40
     wait_until(lambda: not {p.pid for p in psutil.process_iter(["cmdline"]) if str(out) in (p.info["cmdline"] or [])})
     assert long_sweep(out).wait(120) == 0
     assert_each_discount_once(out)
 
 
 @pytest.fixture(scope="module")
-def cluster():
+def dask_cluster():
     from distributed import Client
 
     address, dask = f"tcp://127.0.0.1:{free_port()}", [sys.executable, "-m", "dask"]
@@ -104,20 +111,22 @@ def cluster():
             process.wait()
 
 
-def test_replications_are_the_same_wherever_they_run(cli, cluster):
-    places = ("--workers", 1), ("--workers", 2), ("--scheduler", cluster[0])
+def test_replications_are_the_same_wherever_they_run(cli, dask_cluster):
+    places = ("--workers", 1), ("--workers", 2), ("--scheduler", dask_cluster[0])
     # Time to spare, since a search that is cut short need not repeat.
     here, *others = (cli("uncertain", *FILES, *SAMPLED, "--time-limit", 300, *place).json() for place in places)
     for other in others:
-        assert (other["saa"], other["purchases"]) == (here["saa"], here["purchases"])
+        assert other["saa"] == here["saa"]
+        assert other["purchases"] == here["purchases"]
 
 
-def test_a_sweep_on_dask_survives_the_loss_of_a_worker(tmp_path, cluster):
-    address, workers = cluster
+def test_a_sweep_on_dask_survives_the_loss_of_a_worker(tmp_path, dask_cluster):
+    address, workers = dask_cluster
     sweep = long_sweep(out := tmp_path / "r.jsonl", "--scheduler", address)
     wait_until(lambda: len(lines(out)) >= 2)
     workers[0].kill()
-    assert len(lines(out)) < 40 and sweep.wait(120) == 0
+    assert len(lines(out)) < 40
+    assert sweep.wait(120) == 0
     assert_each_discount_once(out)
 
 
@@ -128,7 +137,9 @@ def test_a_sweep_passes_on_warnings_and_tells_currencies_apart(cli, tmp_path):
         for sign in "$€"
         for held in [("h.csv", f"name,hourly_commitment,discount,months_left\nmine,{sign}0.1,27,12\n")]
     ]
-    assert "not hourly" in runs[0].err and "not hourly" in runs[0].out and "one currency" in runs[1].err
+    assert "not hourly" in runs[0].err
+    assert "not hourly" in runs[0].out
+    assert "one currency" in runs[1].err
 
 
 def test_a_changed_on_demand_column_is_solved_anew(cli, tmp_path):

@@ -5,6 +5,9 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.browser import Visitor, dashboard
 
+# With no graphics card, Chromium would emulate one, at several times the cost of drawing directly.
+LIGHT_DRAWING = ["--disable-gpu", "--disable-software-rasterizer", "--disable-smooth-scrolling"]
+
 
 @pytest.fixture(scope="session")
 def browser():
@@ -12,7 +15,7 @@ def browser():
     if not program:
         pytest.skip("Chromium is not installed")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+        yield playwright.chromium.launch(executable_path=program, args=LIGHT_DRAWING)
 
 
 @pytest.fixture(scope="session")
@@ -23,14 +26,19 @@ def server(browser):
 
 @pytest.fixture(scope="session")
 def returning_browser(browser):
-    return browser.new_context()
+    """A context whose first tab serves every test: the dashboard's scripts are then compiled only once."""
+    context = browser.new_context(reduced_motion="reduce")
+    context.new_page()
+    return context
 
 
 @pytest.fixture
 def visitor(returning_browser, server):
-    visitor = Visitor(returning_browser, server.url)
+    visitor = Visitor(returning_browser.pages[0], server.url)
     yield visitor
     exceptions = visitor.page.get_by_test_id("stException").count()
-    for page in returning_browser.pages:
+    tab, *others = returning_browser.pages or [returning_browser.new_page()]
+    for page in others:
         page.close()
+    tab.goto(f"{server.url}_stcore/health")  # ends the session, and keeps the tab's process
     assert exceptions == 0

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 
@@ -20,9 +21,19 @@ COMMANDS = (
 )
 
 
+def lend_compiled_kernels(site):
+    """Saves compiling them all again. Those of batch are held back, to show that an installed copy can compile."""
+    for file in (ROOT / "engine").glob("*/__pycache__/*.nb[ic]"):
+        folder = site / file.parent.relative_to(ROOT)
+        if folder.parent.name != "batch" and folder.parent.is_dir():
+            folder.mkdir(exist_ok=True)
+            shutil.copy(file, folder)
+
+
 def install(what, site, monkeypatch):
     subprocess.run([sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", site, what], check=True)
     assert {path.name.split("-")[0] for path in site.iterdir()} == {"bin", "cloudplan", "engine"}
+    lend_compiled_kernels(site)
     monkeypatch.setenv("PYTHONPATH", str(site))
     monkeypatch.chdir(site / "engine" / "dashboard" / "sample_data")
     return str(site / "bin" / "cloudplan")

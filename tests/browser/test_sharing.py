@@ -92,4 +92,5 @@ def test_exports_match_the_screen_and_keep_names_as_text(visitor, tmp_path):
     expect(report.locator("body")).to_contain_text(
         re.compile(r"<b>x</b>.*Your file: mine.csv", re.S), use_inner_text=True
     )
-    assert report.locator("b").count() == 0 and len(fetched) == 1
+    assert report.locator("b").count() == 0
+    assert len(fetched) == 1

@@ -3,12 +3,9 @@
 from pathlib import Path
 
 import pandas as pd
-from streamlit.testing.v1 import AppTest
 
-from benchmarks.browser import ROOT
 from engine.inputs.tables.source import Source
 from engine.questions.planner import planner_for
-from ui.addresses import path_of, query_of
 from ui.state.request import Request
 from ui.state.workspace import Entry
 
@@ -22,13 +19,6 @@ RATES = (
     "list,on-demand,1,0.001,web,1,USD\n"
     "plan,compute-plan,12,0.001,web,0.6,USD\n"
 )
-
-
-def open_page(command):
-    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120).run()
-    app.switch_page(f"pages/{path_of(command)}.py")
-    app.query_params.update(query_of(command))
-    return app.run()
 
 
 def request_of(space, planner):

@@ -5,7 +5,7 @@ import pytest
 
 from engine.inputs.tables.source import Source
 from engine.questions.planner import planner_for
-from tests.pages.builders import SAVED, answer_of, open_page, request_of
+from tests.pages.builders import SAVED, answer_of, request_of
 from ui.addresses import link_to
 from ui.charts import deadline as charts
 from ui.saving.link import link_token, read_link
@@ -39,11 +39,11 @@ def traces(figure):
     return {trace.name: trace for trace in figure.data}
 
 
-def test_the_plain_address_asks_the_papers_question():
+def test_the_plain_address_asks_the_papers_question(open_page):
     assert question_shown(open_page("spot")) == SPOT.question
 
 
-def test_a_released_link_to_the_page_shows_what_its_sender_saw():
+def test_a_released_link_to_the_page_shows_what_its_sender_saw(open_page):
     app, token = open_page("spot"), (SAVED / "link_spot_v1.txt").read_text().strip()
     app.query_params["share"] = token
     app.run()
@@ -55,7 +55,7 @@ def test_only_the_deadline_question_is_named_in_a_link():
     assert link_to("deadline", "1.abc") == "spot?question=deadline&share=1.abc"
 
 
-def test_each_question_keeps_its_own_settings_through_a_switch():
+def test_each_question_keeps_its_own_settings_through_a_switch(open_page):
     app = open_page("deadline")
     app.number_input("setting:deadline:on_demand").set_value(20).run()
     before = headline(app)
@@ -65,7 +65,7 @@ def test_each_question_keeps_its_own_settings_through_a_switch():
     assert headline(app) == before
 
 
-def test_a_link_is_left_behind_by_a_switch():
+def test_a_link_is_left_behind_by_a_switch(open_page):
     app = open_page("deadline")
     app.query_params["share"] = link_token(small_request(), "")
     app.run()
@@ -75,7 +75,7 @@ def test_a_link_is_left_behind_by_a_switch():
     assert not app.error
 
 
-def test_leaving_a_damaged_link_stays_on_the_question():
+def test_leaving_a_damaged_link_stays_on_the_question(open_page):
     app = open_page("deadline")
     app.query_params["share"] = "1.damaged"
     app.run()
@@ -83,7 +83,7 @@ def test_leaving_a_damaged_link_stays_on_the_question():
     assert question_shown(app) == DEADLINE.question
 
 
-def test_the_examples_prices_are_flagged_once_the_job_is_ones_own():
+def test_the_examples_prices_are_flagged_once_the_job_is_ones_own(open_page):
     app = open_page("deadline")
     assert not app.warning
     app.number_input("setting:deadline:spot_price").set_value(5).run()
@@ -92,14 +92,14 @@ def test_the_examples_prices_are_flagged_once_the_job_is_ones_own():
     assert not app.warning
 
 
-def test_a_deadline_that_cannot_be_met_says_by_how_much():
+def test_a_deadline_that_cannot_be_met_says_by_how_much(open_page):
     app = open_page("deadline")
     app.number_input("setting:deadline:deadline_hours").set_value(48).run()
     assert "by 10 minutes" in app.error[0].value
     assert not app.metric
 
 
-def test_assumed_availability_has_no_backtest_and_no_file_to_edit():
+def test_assumed_availability_has_no_backtest_and_no_file_to_edit(open_page):
     app = open_page("deadline")
     app.selectbox("setting:deadline:availability_from").set_value("assumed").run()
     app.session_state["tab:deadline"] = "Backtest"

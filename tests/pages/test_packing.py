@@ -16,7 +16,7 @@ from engine.packing.plan import Plan
 from engine.packing.problem import Problem
 from engine.packing.traces import Traces, fit_waves
 from engine.questions.planner import planner_for
-from tests.pages.builders import SAVED, answer_of, open_page, request_of
+from tests.pages.builders import SAVED, answer_of, request_of
 from ui.charts.packing_nodes import heat_chart, node_chart
 from ui.page import View
 from ui.panels.packing import on_chosen_node, page_warnings
@@ -97,7 +97,7 @@ def test_a_released_project_opens_on_its_node_size():
     assert request.values["node_from"] == "size"
 
 
-def test_a_clusters_secrets_are_dropped_and_its_requests_are_planned():
+def test_a_clusters_secrets_are_dropped_and_its_requests_are_planned(open_page):
     app = open_page("pack")
     upload(app, "cluster", cluster_with_a_secret())
     assert SECRET.encode() not in kept_bytes(app)
@@ -107,14 +107,14 @@ def test_a_clusters_secrets_are_dropped_and_its_requests_are_planned():
 
 
 @pytest.mark.parametrize(("label", "end"), [("cluster", -5), ("cpu traces", None)])
-def test_a_cluster_file_that_is_cut_short_or_misplaced_is_refused_and_not_kept(label, end):
+def test_a_cluster_file_that_is_cut_short_or_misplaced_is_refused_and_not_kept(open_page, label, end):
     app = open_page("pack")
     upload(app, label, cluster_with_a_secret()[:end])
     assert "Nothing of this upload was kept" in app.sidebar.error[0].value
     assert SECRET.encode() not in kept_bytes(app)
 
 
-def test_the_nodes_go_to_selection_for_machines_that_could_stand_in():
+def test_the_nodes_go_to_selection_for_machines_that_could_stand_in(open_page):
     app = open_page("pack")
     nodes = int(next(metric.value for metric in app.metric if metric.label == "Nodes needed"))
     press(app, "Plan reservations")
@@ -171,7 +171,7 @@ def test_the_opening_cost_of_a_node_is_shown_as_assumed(cost, warned):
 
 
 @pytest.mark.parametrize("packed", [gzip.compress, lambda data: data.decode().encode("utf-16")])
-def test_a_packed_cluster_in_the_wrong_place_is_not_kept(packed):
+def test_a_packed_cluster_in_the_wrong_place_is_not_kept(open_page, packed):
     app = open_page("pack")
     app.sidebar.file_uploader[0].set_value(("pods.bin", packed(cluster_with_a_secret()), "application/gzip")).run()
     assert b"pods.bin" not in project_bytes(app.session_state["workspace"])

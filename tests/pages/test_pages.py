@@ -4,14 +4,13 @@ import pytest
 from engine.inputs.reading import attempt
 from engine.inputs.tables.source import Source
 from engine.questions.planner import PACKAGES, planner_for
-from tests.pages.builders import open_page
 from ui.saving.project import project_bytes
 from ui.state.samples import SAMPLES, TEMPLATES, source_of
 from ui.state.workspace import Workspace
 
 
 @pytest.mark.parametrize("command", PACKAGES)
-def test_a_page_opens_on_an_answer_and_every_tab_renders(command):
+def test_a_page_opens_on_an_answer_and_every_tab_renders(open_page, command):
     app = open_page(command)
     assert not app.exception
     assert not app.error
@@ -33,7 +32,7 @@ def test_samples_and_templates_read_without_a_warning(kind):
         assert reading.dialogue.warnings == []
 
 
-def test_a_shortfall_is_shown_in_place_of_a_plan():
+def test_a_shortfall_is_shown_in_place_of_a_plan(open_page):
     app = open_page("select")
     app.sidebar.file_uploader[0].set_value(
         ("few.csv", b"offer,capacity,monthly_usage_cost,max_units\na,2,9,10\n", "text/csv")
@@ -42,7 +41,7 @@ def test_a_shortfall_is_shown_in_place_of_a_plan():
     assert not app.metric
 
 
-def test_a_restriction_that_new_prices_lack_is_refused_and_can_be_lifted():
+def test_a_restriction_that_new_prices_lack_is_refused_and_can_be_lifted(open_page):
     app = open_page("select")
     app.sidebar.multiselect("setting:select:terms").set_value(["12"]).run()
     prices = b"offer,capacity,term_months,upfront_cost,monthly_usage_cost\nod,2,1,0,70\nlong,2,36,950,0\n"
@@ -54,7 +53,7 @@ def test_a_restriction_that_new_prices_lack_is_refused_and_can_be_lifted():
     assert not app.error
 
 
-def test_one_providers_discount_does_not_pass_to_another():
+def test_one_providers_discount_does_not_pass_to_another(open_page):
     app = open_page("select")
     app.sidebar.number_input("setting:select:discount").set_value(40).run()
     app.sidebar.selectbox("setting:select:discount_on").set_value("AWS").run()
@@ -67,7 +66,7 @@ def test_one_providers_discount_does_not_pass_to_another():
     assert not app.error
 
 
-def test_opening_a_project_drops_the_editors_old_rows():
+def test_opening_a_project_drops_the_editors_old_rows(open_page):
     app = open_page("select")
     app.session_state["workspace"].file_choices(planner_for("select").slots[0]).entry.draft = pd.DataFrame(
         {"offer": ["old"]}

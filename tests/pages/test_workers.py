@@ -36,6 +36,7 @@ def follow(job, until=None):
     return job.reply
 
 
+@pytest.mark.slow
 def test_leaving_stops_the_solve_and_its_solver_and_keeps_nothing(pool, tmp_path):
     if not shutil.which("cbc"):
         pytest.skip("the cbc program (package coinor-cbc) is not installed")
@@ -51,6 +52,7 @@ def test_leaving_stops_the_solve_and_its_solver_and_keeps_nothing(pool, tmp_path
     assert not [path for path in Path(tmp_path).rglob("*") if path.is_file()]
 
 
+@pytest.mark.slow
 def test_a_full_queue_refuses_and_equal_requests_share_a_job(pool):
     jobs = [submit(pool, key, **LONG) for key in "aba"]
     assert jobs[0] is jobs[2]
@@ -62,6 +64,7 @@ def test_a_full_queue_refuses_and_equal_requests_share_a_job(pool):
     assert len(pool.workers) <= 1
 
 
+@pytest.mark.slow
 def test_a_dead_or_overrunning_worker_is_reported_and_replaced(pool):
     job = submit(pool, "long", **LONG)
     follow(job, lambda: pool.workers)
