@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, cast, overload
+from typing import Any, Generic, cast
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -42,13 +42,9 @@ class View(Generic[OptionsT, AnswerT]):
         sheet = studied.sheet if studied else self.answer.sheets[name]
         display.sheet(sheet, self.answer.currency, f"{self.request.planner.command}_{name}.csv")
 
-    @overload
-    def study(self, study: str) -> StudyAnswer[Any] | None: ...
-    @overload
-    def study(self, study: Study[Any, OptionsT, AnswerT, AnalysisT]) -> StudyAnswer[AnalysisT] | None: ...
-    def study(self, study: Study[Any, OptionsT, AnswerT, AnalysisT] | str) -> StudyAnswer[AnalysisT] | None:
+    def study(self, study: Study[Any, OptionsT, AnswerT, AnalysisT]) -> StudyAnswer[AnalysisT] | None:
         """Run a further study, and say what it found or why it could not."""
-        studied = study_of(self.request, self.answer, study if isinstance(study, str) else study.name)
+        studied = study_of(self.request, self.answer, study.name)
         if not isinstance(studied, StudyAnswer):
             st.info(markdown(studied), icon=":material/info:")
             return None
@@ -57,9 +53,9 @@ class View(Generic[OptionsT, AnswerT]):
             st.caption(markdown(" ".join(studied.notes)))
         return studied
 
-    def study_sheet(self, study: Study[Any, OptionsT, AnswerT, Any] | str) -> None:
+    def study_sheet(self, study: Study[Any, OptionsT, AnswerT, Any]) -> None:
         if studied := self.study(study):
-            self.sheet(study if isinstance(study, str) else study.name, studied)
+            self.sheet(study.name, studied)
 
 
 EDIT_TAB = "Edit inputs"

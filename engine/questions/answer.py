@@ -19,7 +19,7 @@ AnalysisT = TypeVar("AnalysisT")
 
 @dataclass(frozen=True)
 class Figure:
-    """`key` names the value in JSON, and `text` is how it is shown. `unit` is named as in `Sheet.formats`."""
+    """One number of an answer. `key` names it in JSON, `text` is how it is shown, and `unit` says what it measures."""
 
     key: str
     label: str
@@ -32,9 +32,12 @@ class Figure:
 
 @dataclass(frozen=True)
 class Sheet:
-    """`formats` marks the columns that hold "money", a "price" (with more decimals) or a "share".
+    """One table of an answer.
 
-    `detail` names a column of long text, which a narrow view puts under its row.
+    Attributes:
+        formats: Marks the columns that hold "money", a "price" (with more decimals) or a "share".
+        empty: What to say when there are no rows.
+        detail: A column of long text, which a narrow view puts under its row.
     """
 
     title: str
@@ -46,7 +49,15 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Answer(Generic[PlanT, AnalysisT]):
-    """The first four figures and the first sheet lead the page. `data` holds the command's own JSON keys."""
+    """A result in words and tables.
+
+    Attributes:
+        figures: The first four lead the page.
+        sheets: The first is the plan.
+        data: The command's own JSON keys.
+        analysis: What the page's charts draw on.
+        scope: What the sums of money cover. Those of different scopes cannot be compared.
+    """
 
     result: Result[PlanT]
     headline: str
@@ -56,8 +67,8 @@ class Answer(Generic[PlanT, AnalysisT]):
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     currency: str = ""
-    analysis: AnalysisT = None  # type: ignore[assignment]  # what the page's charts draw on
-    scope: str = ""  # what the sums of money cover; those of different scopes cannot be compared
+    analysis: AnalysisT = field(kw_only=True)
+    scope: str = ""
 
     def as_json(self) -> dict[str, Any]:
         result = self.result
@@ -83,7 +94,7 @@ class StudyAnswer(Generic[AnalysisT]):
     sheet: Sheet
     figures: tuple[Figure, ...] = ()
     notes: tuple[str, ...] = ()
-    analysis: AnalysisT = None  # type: ignore[assignment]
+    analysis: AnalysisT = field(kw_only=True)
 
     def as_json(self) -> dict[str, Any]:
         keyed = self.sheet.rows.rename(columns=lambda name: re.sub(r"\W+", "_", name.lower()).strip("_"))

@@ -6,8 +6,7 @@ reader returns.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from typing import Any
 
 from engine.questions.settings import Condition, Values, typed
@@ -18,8 +17,8 @@ class FileSlot:
     """A file that a question takes.
 
     Attributes:
-        name: That of its field and flag.
         kind: Its reader. Pages that take the same kind share the file.
+        name: That of its field and flag, which `slots_of` fills in.
         required: Whether the command line insists on it.
         only_if: Whether a page with given settings uses the file.
         implies: The settings that giving it on the command line stands for.
@@ -27,21 +26,21 @@ class FileSlot:
         options_type: The dataclass that `only_if` takes.
     """
 
-    name: str
     kind: str
     label: str
     help: str
+    _: KW_ONLY
+    name: str = ""
     required: bool = True
-    applies: Callable[[Values], bool] | None = None
     implies: Values = field(default_factory=dict)
     starts_empty: bool = False
     only_if: Condition | None = None
     options_type: type | None = None
 
     def in_use(self, values: Values) -> bool:
-        if self.only_if and self.options_type:
-            return self.only_if(typed(self.options_type, values))
-        return self.applies is None or self.applies(values)
+        if self.only_if is None or self.options_type is None:
+            return True
+        return self.only_if(typed(self.options_type, values))
 
 
 def file_field(slot: FileSlot) -> Any:

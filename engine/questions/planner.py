@@ -102,19 +102,6 @@ class Planner(Generic[FilesT, OptionsT, AnswerT]):
         return study.run(answer, self.files(data), self.options(values), progress)
 
 
-class UntypedPlanner(Planner[Any, Any, Any]):
-    """A question whose files and settings are still looked up by name."""
-
-    def __init__(
-        self, command: str, title: str, question: str, slots: Any, settings: Any, *rest: Any, **more: Any
-    ) -> None:
-        super().__init__(command, title, question, dict, dict, *rest, **more)
-        self.__dict__.update(slots=slots, settings=settings)
-
-    def options(self, values: Values) -> Any:
-        return self.cleaned(values)
-
-
 def planner_for(command: str) -> Planner[Any, Any, Any]:
     planner: Planner[Any, Any, Any] = import_module(f"engine.questions.{PACKAGES[command]}.planner").PLANNER
     return planner

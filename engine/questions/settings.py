@@ -26,10 +26,15 @@ MOST_ROWS = 200
 
 @dataclass(frozen=True)
 class Setting:
-    """A number with no default may be left unset, and `unset` says what that means.
+    """One thing that the user can set: how it is shown, and which values it takes.
 
-    A choice with no `choices` takes them from the data. Settings of one `scope` keep their value across pages.
-    A month is text such as "2027-03". Rows are a list of dicts, whose `columns` are the settings of `row_type`.
+    Attributes:
+        kind: A "month" is text such as "2027-03". "rows" are a list of dicts, whose keys are `row_type`'s settings.
+        choices: Labels by value. A choice without them takes them from the user's files.
+        unset: What it means to leave empty a setting that has no default.
+        page_default: What a page opens with, where that is not the command line's default.
+        scope: Settings of one scope keep their value across pages.
+        only_if: Whether it has any effect, given the question's settings.
     """
 
     name: str
@@ -45,7 +50,6 @@ class Setting:
     unset: str = ""
     page_default: Any = None
     scope: str = ""
-    applies: Callable[[Values], bool] | None = None
     only_if: Condition | None = None
     picks_files: bool = False  # a page's way to say which files are given, so it has no flag
     above_files: bool = False  # it has a flag, but decides which files a page asks for
@@ -57,9 +61,10 @@ class Setting:
         return settings_of(self.row_type) if self.row_type else ()
 
     def in_force(self, values: Values) -> bool:
-        if self.only_if and self.declared_in:
-            return self.only_if(typed(self.declared_in, values))
-        return self.applies is None or self.applies(values)
+        """Whether the setting has any effect beside these values of the others."""
+        if self.only_if is None or self.declared_in is None:
+            return True
+        return self.only_if(typed(self.declared_in, values))
 
     @property
     def flag(self) -> str:
@@ -96,7 +101,8 @@ class Setting:
                 if self.most < 1e12
                 else f"of {number(self.least)} or more"
             )
-            self._refuse(value, f"a {'whole ' * (self.kind == 'whole')}number {limits}")
+            noun = "a whole number" if self.kind == "whole" else "a number"
+            self._refuse(value, f"{noun} {limits}")
         return int(value) if self.kind == "whole" else float(value)
 
     def describe(self, value: Any) -> str:
@@ -166,7 +172,6 @@ class SettingDetails(TypedDict, total=False):
     unset: str
     page_default: object
     scope: str
-    applies: Callable[[Values], bool]
     only_if: Condition
     picks_files: bool
     above_files: bool
@@ -250,6 +255,5 @@ SOLVER = Setting(
     "The program that solves the paper's Pyomo model.",
     "Solver",
     choices={"auto": "CBC if installed, else HiGHS", "cbc": "CBC", "highs": "HiGHS"},
-    applies=lambda values: values["method"] != "auto",
     only_if=uses_paper_method,
 )

@@ -100,7 +100,10 @@ def _run(request: Request, setting: Setting, values: list[float], answer: Answer
     table = pd.DataFrame(rows).dropna(axis=1, how="all")
     formats = {figure.label: figure.unit for figure in answer.figures}
     return StudyAnswer(
-        f"The plan at {len(values)} values of: {setting.label}.", Sheet("Sweep", table, formats), notes=tuple(notes)
+        f"The plan at {len(values)} values of: {setting.label}.",
+        Sheet("Sweep", table, formats),
+        notes=tuple(notes),
+        analysis=None,
     )
 
 

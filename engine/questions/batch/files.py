@@ -26,7 +26,6 @@ def _uses_resources_file(options: BatchOptions) -> bool:
 class BatchFiles:
     resources: BatchResources | None = file_field(
         FileSlot(
-            "",
             "resources",
             "Resources",
             "resource,cost,available, and any attribute columns.",
@@ -36,7 +35,7 @@ class BatchFiles:
     )
     offers: Catalog | None = file_field(replace(OFFERS, only_if=_uses_catalog, implies={"use_catalog": True}))
     tasks: Sequence[Slot] = file_field(
-        FileSlot("", "tasks", "Tasks", "task,slot,count,accepts. A slot accepts names joined by |, or a rule.")
+        FileSlot("tasks", "Tasks", "task,slot,count,accepts. A slot accepts names joined by |, or a rule.")
     )
 
     def given_resources(self) -> BatchResources:

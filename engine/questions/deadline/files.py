@@ -19,7 +19,6 @@ def _never_on_a_page(_: DeadlineOptions) -> bool:
 class DeadlineFiles:
     availability: AvailabilityLog | None = file_field(
         FileSlot(
-            "",
             "availability",
             "Spot availability",
             "timestamp,available in even steps: 1 or 0, yes or no, or a count of machines. Or a spot-traces JSON file.",
@@ -30,7 +29,6 @@ class DeadlineFiles:
     )
     history: History | None = file_field(
         FileSlot(
-            "",
             "prices",
             "Spot prices",
             "timestamp,price, or the output of AWS's describe-spot-price-history, in place of a typed spot price.",
@@ -41,7 +39,6 @@ class DeadlineFiles:
     )
     replay: AvailabilityLog | None = file_field(
         FileSlot(
-            "",
             "availability",
             "Availability to replay",
             "Availability that follows on from the history, in the same step. The policy is run once on it.",

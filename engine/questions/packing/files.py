@@ -19,7 +19,6 @@ class PackingFiles:
 
     jobs: Sequence[Job] | None = file_field(
         FileSlot(
-            "",
             "jobs",
             "Jobs",
             "job,tasks,mean,amplitude,peak_hour, with optional memory, noise and max_per_node.",
@@ -30,7 +29,6 @@ class PackingFiles:
     )
     traces: Traces | None = file_field(
         FileSlot(
-            "",
             "traces",
             "CPU traces",
             "timestamp,job,cpu; one column a job; one file a job; or Prometheus range replies.",
@@ -41,7 +39,6 @@ class PackingFiles:
     )
     offers: Catalog | None = file_field(
         FileSlot(
-            "",
             "offers",
             "Prices",
             "A price catalog, in place of a capacity. Its on-demand machines are tried as the node.",
@@ -52,7 +49,6 @@ class PackingFiles:
     )
     cluster: Cluster | None = file_field(
         FileSlot(
-            "",
             "cluster",
             "Cluster",
             "Workloads, DaemonSets and nodes, from kubectl get ... -o json.",

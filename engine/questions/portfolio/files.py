@@ -17,12 +17,11 @@ class PortfolioFiles:
 
     usage: Bill | None = file_field(
         FileSlot(
-            "", "usage", "Bill", "A billing export from AWS, Azure or Google, or a table of timestamp, pool and usage."
+            "usage", "Bill", "A billing export from AWS, Azure or Google, or a table of timestamp, pool and usage."
         )
     )
     rates: RateBook | None = file_field(
         FileSlot(
-            "",
             "rates",
             "Rates",
             "The provider's rate files, or a table of rates. Without them, rates come from the bill or are assumed.",
@@ -32,7 +31,6 @@ class PortfolioFiles:
     )
     held: Inventory | None = file_field(
         FileSlot(
-            "",
             "commitments",
             "Commitments held",
             "The provider's inventory, or a table of commitment, hourly_commitment and months_left.",

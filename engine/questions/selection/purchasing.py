@@ -36,14 +36,12 @@ def _holds_commitments(options: PurchasingOptions) -> bool:
 
 OFFERS = FileSlot(
     "offers",
-    "offers",
     "Prices",
     "One offer a row, or an export from a price site.",
     required=False,
     only_if=uses_prices,
 )
 DEMAND = FileSlot(
-    "demand",
     "demand",
     "Demand",
     "month,demand or timestamp,demand, in the unit of the offers' capacity.",
@@ -52,7 +50,6 @@ DEMAND = FileSlot(
 )
 SPEND = FileSlot(
     "spend",
-    "spend",
     "On-demand spend",
     "timestamp,spend or a billing export. It takes the place of prices and demand.",
     required=False,
@@ -60,7 +57,6 @@ SPEND = FileSlot(
     implies={"basis": "spend"},
 )
 HELD = FileSlot(
-    "held",
     "held",
     "Commitments held",
     "Your provider's list; or offer,count,expires, with hourly_commitment and discount for a Savings Plan.",

@@ -14,7 +14,6 @@ from engine.spot.history import History
 class SpotFiles:
     history: History | None = file_field(
         FileSlot(
-            "",
             "prices",
             "Spot prices",
             "timestamp,price, or the output of AWS's describe-spot-price-history.",
@@ -23,5 +22,5 @@ class SpotFiles:
         )
     )
     demand: SpotDemand = file_field(
-        FileSlot("", "spot-demand", "Data to deliver", "hour,demand_gb, with an optional price column of known rents.")
+        FileSlot("spot-demand", "Data to deliver", "hour,demand_gb, with an optional price column of known rents.")
     )

@@ -29,7 +29,6 @@ def _uses_scenario_file(options: UncertaintyOptions) -> bool:
 DEMAND_TO_SPREAD = replace(DEMAND, only_if=_uses_demand_file)
 SCENARIOS = FileSlot(
     "scenarios",
-    "scenarios",
     "Scenarios",
     "scenario,month,demand; all equally likely.",
     required=False,
