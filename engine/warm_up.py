@@ -8,9 +8,9 @@ def warm_up() -> None:
     from engine.deadline import methods as deadline
     from engine.packing import methods
     from engine.portfolio import methods as portfolio
-    from engine.selection import annealing
+    from engine.selection import auto as selection
 
-    annealing.warm_up()
+    selection.warm_up()
     exchange.warm_up()
     methods.warm_up()
     portfolio.warm_up()

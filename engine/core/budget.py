@@ -32,12 +32,14 @@ STOP = threading.Event()  # set to end every budget in this process
 
 
 class Budget:
-    """A time limit in seconds, which starts to run when it is made."""
+    """A time limit in seconds, which starts to run when it is made. It ends early once `done` is true."""
 
-    def __init__(self, seconds: float, listener: Listener | None = None) -> None:
+    def __init__(
+        self, seconds: float, listener: Listener | None = None, done: Callable[[], bool] = lambda: False
+    ) -> None:
         check_number(seconds, "time_limit", above=True)
         self.seconds = seconds
-        self._listener = listener
+        self._listener, self._done = listener, done
         self._started = time.perf_counter()
 
     @property
@@ -46,15 +48,15 @@ class Budget:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if STOP.is_set() else max(0.0, self.seconds - self.elapsed)
+        return 0.0 if STOP.is_set() or self._done() else max(0.0, self.seconds - self.elapsed)
 
     @property
     def expired(self) -> bool:
         return self.remaining <= 0
 
-    def part(self, share: float) -> Budget:
+    def part(self, share: float, done: Callable[[], bool] | None = None) -> Budget:
         """A budget for one step, with this share of the time left. Its reports go to no listener."""
-        return Budget(max(self.remaining * share, 1e-3))
+        return Budget(max(self.remaining * share, 1e-3), done=done or self._done)
 
     def report(self, message: str, objective: float | None = None, lower_bound: float | None = None) -> None:
         if self._listener:

@@ -2,140 +2,67 @@
 
 from __future__ import annotations
 
-import numpy as np
+from functools import cache, partial
 
-from engine.core.arrays import Flags, Ints
 from engine.core.budget import Budget
-from engine.core.errors import NoPlanError, out_of_time
-from engine.core.result import UncheckedResult, is_proven
-from engine.selection.annealing import Annealer
-from engine.selection.branching import branch_shared, branch_whole
-from engine.selection.plan import Plan, plan_from
+from engine.core.cores import has_second_core, side_by_side
+from engine.core.result import UncheckedResult
+from engine.selection import annealing
+from engine.selection.demand import Demand
+from engine.selection.offers import Offer
+from engine.selection.plan import Plan
 from engine.selection.problem import Problem
-from engine.selection.pruning import undominated, useful_starts
-from engine.selection.relaxation import relax
+from engine.selection.search import ALL_NODES, PurchaseSearch
 
-MOST_CANDIDATES = 2500
-MOVES = 25_000
-LEAST_RELAXING = 0.15  # seconds; without the relaxation there is no useful plan or bound
-ALL_NODES = 2**31 - 1
+FIRST_ROUNDS, ALL_ROUNDS = 20, 3000
+FIRST_ENUMERATING = 0.25  # seconds
+PATIENCE = 35
 
 
 def solve_auto(problem: Problem, budget: Budget, seed: int) -> UncheckedResult[Plan]:
-    search = _PurchaseSearch(problem, budget, seed)
+    search = PurchaseSearch(problem, budget, seed)
     search.anneal(patience=1, share=0.2)
-    search.branch(nodes=30, share=0.2)  # settles most real catalogs
-    search.anneal(patience=35 if problem.demand.whole_machines else 4, share=0.75)
-    search.branch(nodes=ALL_NODES, share=0.9)
+    if problem.demand.whole_machines:
+        _settle_whole_machines(search)
+    else:
+        search.branch(nodes=30, share=0.2)  # settles most real catalogs
+        search.anneal(patience=4, share=0.75)
+        search.branch(nodes=ALL_NODES, share=0.9)
     return UncheckedResult(search.plan, search.bound, "HiGHS", timed_out=not search.proven)
 
 
-class _PurchaseSearch:
-    """The best plan and bound so far, and the steps that improve them."""
+def _settle_whole_machines(search: PurchaseSearch) -> None:
+    """The knapsack bounds suit fleets of a few dozen machines, and HiGHS large or tightly limited ones."""
+    relaxed_bound = search.bound
+    search.walk_capacity(FIRST_ROUNDS, share=0.1)
+    search.enumerate(share=0.15, seconds=FIRST_ENUMERATING)
+    knapsacks_help = search.bound - relaxed_bound > 0.02 * (search.plan.objective - relaxed_bound)
+    if not knapsacks_help:
+        search.branch(nodes=30, share=0.2)
+    if has_second_core() and not search.proven:
+        side_by_side(partial(_improve_plan, search), partial(_raise_bound, search, 0.95))
+        return
+    search.anneal(PATIENCE, share=0.4 if knapsacks_help else 0.75)
+    if knapsacks_help:
+        _raise_bound(search, 0.8)
+    search.branch(nodes=ALL_NODES, share=0.9)
 
-    def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
-        self.problem, self.budget, self.seed = problem, budget, seed
-        self.branching_seconds = 0.0
-        self.random = np.random.default_rng(seed)
-        self.market = undominated(problem.market)
-        self.starts = useful_starts(self.market)
-        budget.report("Bounding the cost")
-        self.relaxation = relax(self.market, Budget(max(0.6 * budget.remaining, LEAST_RELAXING)))
-        self.prices = self.relaxation.prices
-        self.bound = self.prices.bound
-        # An offer's last useful start month stands in for all later ones, so it takes the least of their penalties.
-        self.last_start = np.arange(len(self.market)), np.maximum(self.starts.sum(axis=1) - 1, 0)
-        late = np.where(self.market.committed[:, None] & ~self.starts, self.prices.penalty, np.inf).min(axis=1)
-        self.penalty = self.prices.penalty.copy()
-        self.penalty[self.last_start] = np.minimum(self.penalty[self.last_start], late)
-        self.plan = self._first_plan()
 
-    def _first_plan(self) -> Plan:
-        """Round the relaxation. If that breaks the cash cap, round down, and at last ask HiGHS for any plan."""
-        market, relaxed = self.market, self.relaxation.purchases
-        for purchases in (market.purchases_for(np.floor(market.held(relaxed) + 0.5)), np.floor(relaxed + 1e-9)):
-            plan = plan_from(self.problem, market, purchases)
-            if self.problem.market.affordable(plan.bought):
-                return plan
-        nothing = np.zeros(relaxed.shape, np.int64)
-        found = branch_shared(market, self.starts, nothing, relaxed, self.budget.part(0.6), self.seed, ALL_NODES)
-        if found.purchases is not None:
-            return plan_from(self.problem, market, found.purchases)
-        if found.bound < np.inf:
-            raise out_of_time("auto")
-        raise NoPlanError(
-            "No plan exists: on-demand offers cannot meet the demand, and the reservations that could need more "
-            "upfront cash than the cap. Raise the cap, or allow more offers."
-        )
+def _improve_plan(search: PurchaseSearch) -> None:
+    search.anneal(PATIENCE, share=0.75)
+    search.branch(nodes=ALL_NODES, share=0.9)
 
-    @property
-    def proven(self) -> bool:
-        return is_proven(self.plan.objective, self.bound)
 
-    def consider(self, plan: Plan) -> None:
-        if plan.objective < self.plan.objective * (1 - 1e-12) and self.problem.market.affordable(plan.bought):
-            self.plan = plan
+def _raise_bound(search: PurchaseSearch, share: float) -> None:
+    search.walk_capacity(ALL_ROUNDS, share=0.7 * share)
+    search.enumerate(share)
 
-    def candidates(self, among: Flags) -> tuple[Flags, float]:
-        """The purchases in `among` that a cheaper plan could use, and a bound on every plan that uses another."""
-        penalty = np.where(among, self.penalty, np.inf)
-        cutoff = self.plan.objective - self.prices.bound
-        if (penalty <= cutoff).sum() > MOST_CANDIDATES:
-            chosen = np.zeros(among.shape, bool)
-            chosen.flat[np.argsort(penalty, axis=None, kind="stable")[:MOST_CANDIDATES]] = True
-        else:
-            chosen = penalty <= cutoff
-        return chosen, self.prices.bound + penalty[~chosen].min(initial=np.inf)
 
-    def purchases(self) -> Ints:
-        """The best plan's purchases, with late ones moved to the equivalent month that the search uses."""
-        bought = self.plan.bought[self.market.index] * self.market.committed[:, None]
-        moved = bought * self.starts
-        moved[self.last_start] += (bought * ~self.starts).sum(axis=1)
-        return moved
-
-    def anneal(self, patience: int, share: float) -> None:
-        """Anneal until `patience` runs in a row find no cheaper plan, in at most this share of the time left."""
-        budget = self.budget.part(share)
-        failures, annealer = 0, None
-        while failures < patience and not self.proven and not budget.expired and self.starts.any():
-            if annealer is None:
-                self.budget.report("Searching purchases", self.plan.objective, self.bound)
-                gap, current = self.plan.objective - self.prices.bound, self.purchases()
-                allowed = self.candidates(self.starts)[0] | (current > 0)
-                if not allowed.any():
-                    return
-                annealer = Annealer(self.market, self.prices, allowed, gap)
-            heat = gap * 0.3 * 0.25 ** self.random.random()
-            cost, current = annealer.run(current, MOVES, heat, int(self.random.integers(2**32)))
-            before = self.plan
-            if cost < before.objective * (1 - 1e-7):
-                self.consider(plan_from(self.problem, self.market, current))
-            failures += 1
-            if self.plan is not before:
-                failures, annealer = 0, None
-
-    def branch(self, nodes: int, share: float) -> None:
-        """Run branch and bound on the candidates, for at most this many nodes and this share of the time left."""
-        # With less time than the last attempt took, HiGHS would get no further, and it overruns short limits.
-        if self.proven or self.budget.remaining < max(0.02, 1.5 * self.branching_seconds):
-            return
-        self.budget.report("Proving the gap", self.plan.objective, self.bound)
-        market, start, budget = self.market, self.purchases(), self.budget.part(share)
-        free = ~market.committed[:, None]
-        if market.demand.whole_machines:
-            running = self.plan.running[market.index]
-            chosen, beyond = self.candidates(self.starts | free)
-            allowed = (chosen & ~free) | (start > 0)
-            runnable = free & (chosen | (running > 0))
-            found = branch_whole(market, allowed, runnable, (start, running), budget, self.seed, nodes)
-        else:
-            chosen, beyond = self.candidates(self.starts)
-            found = branch_shared(
-                market, chosen | (start > 0), start, self.relaxation.purchases, budget, self.seed, nodes
-            )
-        self.branching_seconds = budget.elapsed
-        if found.purchases is not None:
-            self.consider(plan_from(self.problem, market, found.purchases, found.running))
-        if np.isfinite(found.bound):
-            self.bound = max(self.bound, min(found.bound, beyond))
+@cache
+def warm_up() -> None:
+    """Compile or load the kernels now, so that no solve pays for it."""
+    annealing.warm_up()
+    offers = [Offer("on demand", 2, monthly_usage_cost=3), Offer("reserved", 2, 2, upfront_cost=4)]
+    problem = Problem(offers, Demand.monthly([3, 1]))
+    for step in (partial(PurchaseSearch.walk_capacity, rounds=1), PurchaseSearch.enumerate):
+        step(PurchaseSearch(problem, Budget(3600), 0), share=1.0)

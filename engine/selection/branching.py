@@ -31,6 +31,7 @@ def branch_whole(
     running machines.
     """
     model = Model(seed, mip_max_nodes=nodes)
+    model.stop_when(lambda: budget.expired)
     variable, offer, month = add_purchases(model, market, allowed, whole=True)
     add_cash_cap(model, market, allowed)
     metered = (market.held(allowed) > 0) & (market.usage_cost > 0)[:, None]

@@ -16,8 +16,7 @@ Method = Callable[[Problem, Budget, int], UncheckedResult[Plan]]
 
 
 def _auto(_solver: str) -> Method:
-    from engine.selection.annealing import warm_up
-    from engine.selection.auto import solve_auto
+    from engine.selection.auto import solve_auto, warm_up
 
     warm_up()
     return solve_auto

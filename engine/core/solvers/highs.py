@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import highspy
@@ -16,7 +17,7 @@ from engine.core.solvers.failure import SolverError
 Status = highspy.HighsModelStatus
 MIP_GAP = 2e-5
 SOLVED = (Status.kOptimal, Status.kModelEmpty)
-CUT_SHORT = (Status.kTimeLimit, Status.kSolutionLimit, Status.kIterationLimit)
+CUT_SHORT = (Status.kTimeLimit, Status.kSolutionLimit, Status.kIterationLimit, Status.kInterrupt)
 NEVER_RAN = (Status.kNotset, Status.kLoadError, Status.kModelError)
 
 
@@ -133,6 +134,10 @@ class Model:
     def suggest(self, variables: Ints, values: ArrayLike) -> None:
         """Start the search from these values. HiGHS fills in the other variables."""
         self._highs.setSolution(variables.size, variables.ravel().astype(np.int32), _spread(values, variables.shape))
+
+    def stop_when(self, done: Callable[[], bool]) -> None:
+        """Cut branch and bound short once `done` is true, as when another thread has settled the question."""
+        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(done()))
 
     def solve(self, seconds: float) -> Solution:
         """Solve for at most this long.
