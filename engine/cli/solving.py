@@ -17,6 +17,7 @@ from engine.cli.app import Commands
 from engine.cli.files import open_files, read_files
 from engine.cli.flags import add_reading_flags
 from engine.cli.rows import parse_row, row_help
+from engine.core.cores import second_core
 from engine.core.errors import InputError
 from engine.core.exports import csv_text
 from engine.core.parallel import REPLICATIONS, open_pool
@@ -111,7 +112,7 @@ def _solve(planner: Planner, options: argparse.Namespace) -> None:
     data = {name: reading.value for name, reading in readings.items()}
     values = given_values(planner, vars(options))
     point_out_unused(planner, [values])
-    with open_pool(getattr(options, "workers", 1), getattr(options, "scheduler", None)) as pool:
+    with open_pool(getattr(options, "workers", 1), getattr(options, "scheduler", None)) as pool, second_core():
         context = copy_context()
         context.run(REPLICATIONS.set, pool)
         answer = context.run(planner.run, data, values)

@@ -8,9 +8,11 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
-from engine.core.budget import STOP
+from engine.core.budget import STOP, Listener
 
+T = TypeVar("T")
 _SECOND_CORE: ContextVar[bool] = ContextVar("second core", default=False)
 
 
@@ -26,6 +28,12 @@ def second_core(spare: bool = True) -> Iterator[None]:
         yield
     finally:
         _SECOND_CORE.reset(token)
+
+
+def with_second_core(task: Callable[[Listener], T], progress: Listener) -> T:
+    """Run a worker's task inside `second_core`."""
+    with second_core():
+        return task(progress)
 
 
 def has_second_core() -> bool:

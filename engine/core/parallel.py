@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import multiprocessing
-import os
 import signal
 import sys
 import threading
@@ -17,6 +16,7 @@ from typing import TypeVar
 
 import psutil
 
+from engine.core.cores import usable_cores
 from engine.core.errors import InputError, NoPlanError
 
 T = TypeVar("T")
@@ -73,8 +73,7 @@ def open_pool(workers: int | None, scheduler: str | None) -> Iterator[Pool]:
         with _cluster(scheduler, workers) as pool:
             yield pool
         return
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    width = workers or min(cores, 8)
+    width = workers or min(usable_cores(), 8)
     if width == 1:
         yield Pool()
         return

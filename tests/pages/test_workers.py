@@ -1,5 +1,6 @@
 import shutil
 import tempfile
+import threading
 from functools import partial
 from pathlib import Path
 
@@ -82,3 +83,25 @@ def test_a_memo_drops_the_least_recently_used_by_count_and_by_bytes():
     assert [memo.peek(key) for key in "bcdea"] == [None, "c", "d", "e", "a"]
     memo.put("f", "f", 9)
     assert [memo.peek(key) for key in "cdeaf"] == [None, None, None, "a", "f"]
+
+
+class NotingWorker:
+    """Notes whether each job started alone, and holds it until told."""
+
+    def __init__(self, started, release):
+        self.job, self.alive, self._started, self._release = None, True, started, release
+
+    def run(self, job, *, alone):
+        self._started.append(alone)
+        self._release.wait(20)
+
+
+@pytest.mark.parametrize(("size", "expected"), [(2, [True, False]), (1, [False])])
+def test_only_a_job_with_no_other_beside_it_gets_a_second_core(monkeypatch, size, expected):
+    started, release, pool = [], threading.Event(), WorkerPool(size, queue=1)
+    monkeypatch.setattr("ui.workers.pool.Worker", partial(NotingWorker, started, release))
+    for count in range(1, size + 1):
+        pool.submit(count, WorkerJob(print, 100, print), "me")
+        wait_until(lambda count=count: len(started) == count)
+    release.set()
+    assert started == expected

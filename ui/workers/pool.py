@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -19,7 +20,8 @@ from typing import Any
 import psutil
 
 import engine
-from engine.core.budget import Progress
+from engine.core.budget import Listener, Progress
+from engine.core.cores import with_second_core
 from engine.core.parallel import stop_tree
 from engine.worker import receive, send
 from ui.workers.hosting import QUEUE, WORKERS
@@ -43,7 +45,7 @@ class WorkerJob:
     `keep` is given the unpickled reply and its size in bytes.
     """
 
-    work: object
+    work: Callable[[Listener], object] | None
     most_seconds: float
     keep: Callable[[Any, int], None]
     progress: Progress = field(default_factory=lambda: Progress("Waiting for a free worker", 0))
@@ -78,14 +80,14 @@ class Worker:
     def alive(self) -> bool:
         return self.process.poll() is None
 
-    def run(self, job: WorkerJob) -> None:
-        """Have the process do a job, and wait for its reply.
+    def run(self, job: WorkerJob, *, alone: bool) -> None:
+        """Have the process do a job, and wait for its reply. A job that starts `alone` may use a second core.
 
         An abandoned job is asked to stop, which keeps the process warm. If it will not stop, the process is ended.
         """
         deadline, stopping = time.monotonic() + job.most_seconds, False
         job.progress = Progress("Starting", 0)
-        send(self.process.stdin, job.work)
+        send(self.process.stdin, partial(with_second_core, job.work) if alone and job.work else job.work)
         while time.monotonic() < deadline:
             if job.abandoned and not stopping:
                 deadline, stopping = time.monotonic() + GRACE_SECONDS, True
@@ -150,7 +152,7 @@ class WorkerPool:
         worker = None
         try:
             if worker := self._worker_for(job):
-                worker.run(job)
+                worker.run(job, alone=self._is_alone(job))
         except (OSError, psutil.Error):
             job.reply = job.reply or UnfinishedError(DIED)
             if worker:
@@ -166,6 +168,11 @@ class WorkerPool:
                 job.work = None
                 job.done.set()
                 self._changed.notify_all()
+
+    def _is_alone(self, job: WorkerJob) -> bool:
+        """Whether no other job runs or waits. A host that allows one worker has no core to spare."""
+        with self._changed:
+            return self.size > 1 and all(other is job or other.abandoned for other in self._jobs.values())
 
     def _worker_for(self, job: WorkerJob) -> Worker | None:
         with self._changed:
