@@ -91,7 +91,6 @@ def test_every_policy_is_on_time_and_under_its_most_whatever_spot_does(method, p
     assert cost <= policy.most_cost + 1e-9
 
 
-@pytest.mark.slow
 def test_simulated_cost_agrees_with_expected_cost():
     policy = solve(Problem(DeadlineJob(10, 14, 12, 1, 3, machines=4), SpotModel.assume(0.6, 2))).plan
     costs = simulate(policy, runs=8000).costs

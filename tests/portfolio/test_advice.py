@@ -118,6 +118,7 @@ def test_the_90_percent_band_holds_about_that_share_of_later_months(lead):
     assert 0.8 < np.mean((low <= series[:, 23 + lead]) & (series[:, 23 + lead] <= high)) < 0.97
 
 
+@pytest.mark.slow
 def test_later_usage_changes_no_earlier_purchase():
     days, tariff = wandering(7)[:181], plan_tariff("a", reserved=0.62)
     calm, collapsed = (

@@ -66,6 +66,7 @@ def test_no_plan_exits_3(cli):
     assert "month 1 needs 4" in done.err
 
 
+@pytest.mark.slow
 def test_the_module_runs_as_a_program_without_the_dashboard_libraries():
     words = "-X importtime -m engine select --offers sample_data/paper_table_1.csv --method decomposition --demand"
     command = [sys.executable, *words.split(), "sample_data/synthetic_campaign_demand.csv"]

@@ -125,6 +125,7 @@ def test_without_cbc_the_model_runs_on_highs(monkeypatch):
         solve(problem, "milp", solver="cbc")
 
 
+@pytest.mark.slow
 def test_banded_milp_keeps_a_valid_bound():
     rng = np.random.default_rng(0)
     problem = Problem([ON_DEMAND, YEAR], Demand(tuple(rng.uniform(5, 40, (12, 700))), False))
