@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 
@@ -105,21 +106,27 @@ class Enumerator:
         """
         if not self._searches or self._target <= bound:
             self._aim(bound, cost, seconds_in_all)
-        while not budget.expired and not self.exhausted:
-            for order in [self._orders[0]] * LEADER_TURNS + self._orders[1:]:
-                before = budget.elapsed
-                search = self._search_in(order)
-                proof = search.advance()
-                self._seconds += budget.elapsed - before
-                if proof:
-                    self._learn(order, search.work)
-                    self.exhausted = proof.purchases is not None or self._target >= cost * (1 - 1e-8)
-                    return proof
-            self.exhausted = all(search.too_large for search in self._searches.values())
+        deadline = budget.elapsed + seconds_in_all
+        for order in cycle([self._orders[0]] * LEADER_TURNS + self._orders[1:]):
+            if budget.expired or self.exhausted:
+                break
+            began = budget.elapsed
+            search = self._search_in(order)
+            proof = search.advance()
+            self._seconds += budget.elapsed - began
+            if proof:
+                self._learn(order, search.work)
+                self.exhausted = proof.purchases is not None or self._target >= cost * (1 - 1e-8)
+                return proof
+            self.exhausted = sum(each.too_large for each in self._searches.values()) == len(self._orders)
+            seconds_left = deadline - budget.elapsed
+            if self._seconds > seconds_left and not self._growth_rate:  # a first guess that may never be reached
+                self._step = self._rise / 4
+                self._aim(bound, cost, seconds_left)
         return None
 
     def _aim(self, bound: float, cost: float, seconds: float) -> None:
-        self._step = min(self._step, cost - bound) if self._last_work else (cost - bound) / 4
+        self._step = (cost - bound) / 5 if math.isinf(self._step) else min(self._step, cost - bound)
         self._rise = self._step
         if self._growth_rate > 0:
             within_time = math.log(max(0.7 * seconds / self._last_seconds, 1.2)) / self._growth_rate
@@ -146,9 +153,17 @@ class Enumerator:
 
 
 def _monthly_shares(market: Market, prices: Lagrangian, contracts: Contracts) -> Floats:
-    """By contract and month: its price, shared out by what it is worth then. Any sharing would give a valid bound."""
-    worth = (prices.worth[contracts.offer] + 1e-9) * contracts.serves(market.months)
-    return contracts.price[:, None] * worth / worth.sum(axis=1, keepdims=True)
+    """By contract and month: its price, shared out over its term. Any sharing gives a valid bound.
+
+    Each month pays what the machine is worth then. The rest is spread almost evenly over the months in which it is
+    worth anything, which needed several times less work than sharing it by worth.
+    """
+    serves, price = contracts.serves(market.months), contracts.price[:, None]
+    worth = prices.worth[contracts.offer] * serves
+    weights = (worth / price) ** 0.3 + 0.005 * serves
+    rest = np.maximum(price - worth.sum(axis=1, keepdims=True), 0)
+    shares = worth + rest * weights / weights.sum(axis=1, keepdims=True)
+    return shares * price / shares.sum(axis=1, keepdims=True)  # a limited offer can be worth more than its price
 
 
 def _menu(market: Market, grid: CapacityGrid, prices: Lagrangian, contracts: Contracts) -> kernels.Menu:

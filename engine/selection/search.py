@@ -22,8 +22,9 @@ from engine.selection.pruning import undominated, useful_starts
 from engine.selection.relaxation import relax
 
 MOST_CANDIDATES = 2500
-MOVES = 25_000
+MOVES, FIRST_MOVES = 25_000, 1000
 LEAST_RELAXING = 0.15  # seconds; without the relaxation there is no useful plan or bound
+SECONDS_A_CANDIDATE = 5e-4  # with less, HiGHS overruns its limit before it has solved the root
 ALL_NODES = 2**31 - 1
 
 
@@ -33,6 +34,7 @@ class PurchaseSearch:
     def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
         self.problem, self.budget, self.seed = problem, budget, seed
         self.branching_seconds = 0.0
+        self._move_seconds = self._costing_seconds = 0.0
         self._lock = threading.Lock()
         self._path: CapacityPath | None = None
         self.random = np.random.default_rng(seed)
@@ -96,24 +98,51 @@ class PurchaseSearch:
 
     def anneal(self, patience: int, share: float) -> None:
         """Anneal until `patience` runs in a row find no cheaper plan, in at most this share of the time left."""
-        budget = self.budget.part(share)
-        failures, annealer = 0, None
-        while failures < patience and not self.proven and not budget.expired and self.starts.any():
-            if annealer is None:
-                self.budget.report("Searching purchases", self.plan.objective, self.bound)
-                gap, current = self.plan.objective - self.prices.bound, self.purchases(self.plan)
-                allowed = self.candidates(self.starts)[0] | (current > 0)
-                if not allowed.any():
-                    return
-                annealer = Annealer(self.market, self.prices, allowed, gap)
-            heat = gap * 0.3 * 0.25 ** self.random.random()
-            cost, current = annealer.run(current, MOVES, heat, int(self.random.integers(2**32)))
+        budget, failures = self._part(share), 0
+        while failures < patience and budget.remaining > self._costing_seconds and self.starts.any():
+            self.budget.report("Searching purchases", self.plan.objective, self.bound)
             before = self.plan
-            if cost < before.objective * (1 - 1e-7):
-                self.consider(plan_from(self.problem, self.market, current))
-            failures += 1
+            gap, current = before.objective - self.prices.bound, self.purchases(before)
+            allowed = self.candidates(self.starts)[0] | (current > 0)
+            if not allowed.any():
+                return
+            annealer = Annealer(self.market, self.prices, allowed, gap)
+            lowest, cheapest = before.objective, None
+            # Costing a plan exactly is slow, so it waits until a run brings nothing more.
+            while failures < patience and budget.remaining > self._costing_seconds:
+                cost, current = self._anneal_once(annealer, current, self._heat(lowest), budget)
+                if cost < lowest * (1 - 1e-7):
+                    lowest, cheapest = cost, current
+                    if is_proven(lowest, self.bound):
+                        break
+                    continue
+                failures += 1
+                if cheapest is not None:
+                    break
+            self._take(-np.inf, cheapest)
             if self.plan is not before:
-                failures, annealer = 0, None
+                failures = 1  # the run that ended the streak
+            elif cheapest is not None:
+                failures += 1
+
+    def _heat(self, cost: float) -> float:
+        """A random share of what a plan of this cost might still save. A tight bound must not freeze the search."""
+        room = max(cost - self.bound, (cost - self.prices.bound) / 4)
+        return room * 0.3 * 0.25 ** self.random.random()
+
+    def _anneal_once(self, annealer: Annealer, start: Ints, heat: float, budget: Budget) -> tuple[float, Ints]:
+        """A run cannot be cut short, so a short first one tells how many moves the time allows."""
+        if not self._move_seconds:
+            began = budget.elapsed
+            _, start = annealer.run(start, FIRST_MOVES, heat, self.seed)
+            self._move_seconds = (budget.elapsed - began) / FIRST_MOVES
+        seconds = budget.remaining - self._costing_seconds
+        moves = int(np.clip(seconds / self._move_seconds, 1, MOVES))
+        began = budget.elapsed
+        found = annealer.run(start, moves, heat, int(self.random.integers(2**32)))
+        if moves >= FIRST_MOVES:
+            self._move_seconds = (budget.elapsed - began) / moves
+        return found
 
     def branch(self, nodes: int, share: float) -> None:
         """Run branch and bound on the candidates, for at most this many nodes and this share of the time left."""
@@ -128,6 +157,8 @@ class PurchaseSearch:
             running = known.running[market.index]
             chosen, beyond = self.candidates(self.starts | free)
             allowed = (chosen & ~free) | (start > 0)
+            if budget.seconds < SECONDS_A_CANDIDATE * allowed.sum():
+                return
             runnable = free & (chosen | (running > 0))
             found = branch_whole(market, allowed, runnable, (start, running), budget, self.seed, nodes)
         else:
@@ -180,6 +211,8 @@ class PurchaseSearch:
 
     def _take(self, bound: float, purchases: Ints | None, running: Floats | None = None) -> None:
         if purchases is not None:
+            began = self.budget.elapsed
             self.consider(plan_from(self.problem, self.market, purchases, running))
+            self._costing_seconds = self.budget.elapsed - began
         with self._lock:
             self.bound = max(self.bound, bound)
