@@ -31,15 +31,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(SECTIONS)}; default all")
     parser.add_argument("--data", type=Path, help="the folder of public files that docs/benchmarks.md lists")
-    parser.add_argument("--curves", type=int, default=3, help="random instances for each row")
+    parser.add_argument("--curves", type=int, default=3, help="rows of the table of node types")
+    parser.add_argument("--instances", type=int, default=10, help="instances a row, for selection and batch")
+    parser.add_argument(
+        "--trial", action="store_true", help="only print, and give selection and batch a tenth of their time limits"
+    )
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(unknown)}")
+    if options.instances < 1:
+        parser.error("--instances must be 1 or more")
     warm_up()
     for section in options.sections or SECTIONS:
         for name, body in import_module(f"benchmarks.{section}").measure(options):
             print(f"\n{name}\n{body}", flush=True)
-            write_section(name, body)
+            if not options.trial:
+                write_section(name, body)
 
 
 if __name__ == "__main__":

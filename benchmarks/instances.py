@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from itertools import count, islice, product
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from engine.core.arrays import Floats
 from engine.selection import Offer
@@ -29,6 +31,13 @@ def catalog(rng: np.random.Generator, size: int, *, real_billing: bool, limit: i
         return offers
 
     return list(islice((offer for number in count() for offer in family(number)), size))
+
+
+def table_1_catalog() -> list[Offer]:
+    """The offers that the selection paper prints."""
+    rows = pd.read_csv(Path(__file__).parent.parent / "sample_data" / "paper_table_1.csv")
+    columns = ["offer", "capacity", "term_months", "upfront_cost", "monthly_fee", "monthly_usage_cost"]
+    return [Offer(*row) for row in rows[columns].itertuples(index=False)]
 
 
 def demand_curve(rng: np.random.Generator, months: int) -> Floats:
