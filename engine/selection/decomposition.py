@@ -10,6 +10,7 @@ import numpy as np
 from engine.core.arrays import Floats, Ints
 from engine.core.budget import Budget
 from engine.core.result import UncheckedResult
+from engine.selection.band_revision import revised
 from engine.selection.break_even import best_of_each_plan
 from engine.selection.cover import cheapest_cover
 from engine.selection.market import Market
@@ -44,7 +45,7 @@ class Band:
 
 
 def solve_decomposition(problem: Problem, budget: Budget, seed: int) -> UncheckedResult[Plan]:
-    """Cover each band with its own payment plan, and the rest on demand (the paper's Algorithm 2)."""
+    """Cover each band with its own payment plan, and the rest on demand (the paper's Algorithm 2), then revise."""
     problem.require_paper_terms("decomposition")
     market = undominated(problem.market)
     bands = decompose(problem)
@@ -55,7 +56,24 @@ def solve_decomposition(problem: Problem, budget: Budget, seed: int) -> Unchecke
             _cover_contract(market, band.term, start, slices, purchases, planned)
     # Lines 12 to 15: what is left is covered on demand, month by month.
     plan = plan_from(problem, market, purchases)
-    return UncheckedResult(plan, relax(market, budget.part(0.9)).prices.bound, details={"bands": bands})
+    first_pass_seconds = budget.elapsed
+    bound = relax(market, budget.part(0.9)).prices.bound
+    if not market.demand.whole_machines or plan.objective <= bound * (1 + 1e-9):
+        return UncheckedResult(plan, bound, details={"bands": bands})
+    # Costing the revised plan can take as long as the first pass did.
+    revision = budget.part(0.9, done=lambda: budget.remaining < first_pass_seconds)
+    if not revision.expired:
+        plan = _revised_plan(plan, market, revision)
+    return UncheckedResult(plan, bound, timed_out=revision.expired, details={"bands": bands})
+
+
+def _revised_plan(plan: Plan, market: Market, budget: Budget) -> Plan:
+    """The plan with its bands covered anew, if that costs less."""
+    before = np.where(market.committed[:, None], plan.bought[market.index], 0)
+    after = revised(market, before, plan.objective, budget)
+    if (after == before).all():
+        return plan
+    return min(plan, plan_from(plan.problem, market, after), key=lambda candidate: candidate.objective)
 
 
 def decompose(problem: Problem) -> list[Band]:
