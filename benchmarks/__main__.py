@@ -34,6 +34,9 @@ def main() -> None:
     parser.add_argument("--curves", type=int, default=3, help="rows of the table of node types")
     parser.add_argument("--instances", type=int, default=10, help="instances a row, for selection and batch")
     parser.add_argument(
+        "--rivals-up-to", type=int, default=20, metavar="N", help="batch: no rivals where slots accept over N types"
+    )
+    parser.add_argument(
         "--trial", action="store_true", help="only print, and give selection and batch a tenth of their time limits"
     )
     options = parser.parse_args()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from statistics import mean
 
 import numpy as np
@@ -53,7 +54,7 @@ SAVINGS_ROWS = [BatchRow(count, goal, paper_size=True) for count in SAVINGS_ACCE
 def measure(options: Namespace) -> Iterator[tuple[str, str]]:
     install_cp_sat()
     seconds = SECONDS / 10 if options.trial else SECONDS
-    contests = measure_rows(_contest, RIVAL_ROWS, options.instances, seconds)
+    contests = measure_rows(partial(_contest, options.rivals_up_to), RIVAL_ROWS, options.instances, seconds)
     yield "batch", rival_tables({str(row): contests[row] for row in RIVAL_ROWS})
 
     yield "batch-cores", second_core_table(contests[HARD_ROW], lambda number: _ours(HARD_ROW, number, seconds))
@@ -66,10 +67,11 @@ def _ours(row: BatchRow, number: int, seconds: float) -> Entry:
     return Entry.of(solve(row.problem(number), time_limit=seconds))
 
 
-def _contest(row: BatchRow, number: int, seconds: float) -> Contest:
-    ours = _ours(row, number, seconds)
-    rivals = rival_entries(BatchModel(row.problem(number)), seconds)
-    return Contest(f"{row}, instance {number}", {OURS: ours, **rivals})
+def _contest(rivals_up_to: int, row: BatchRow, number: int, seconds: float) -> Contest:
+    entries = {OURS: _ours(row, number, seconds)}
+    if row.paper_size or np.max(row.accepted) <= rivals_up_to:
+        entries |= rival_entries(BatchModel(row.problem(number)), seconds)
+    return Contest(f"{row}, instance {number}", entries)
 
 
 def _savings(row: BatchRow, number: int, seconds: float) -> dict[str, float]:

@@ -65,7 +65,7 @@ def _scip(program: IntegerProgram, seconds: float) -> RivalAnswer:
     values = None
     if model.getNSols():
         best = model.getBestSol()
-        values = [best[column] for column in columns]
+        values = [model.getSolVal(best, column) for column in columns]
     return RivalAnswer(values, model.getDualbound(), elapsed)
 
 

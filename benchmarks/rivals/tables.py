@@ -47,7 +47,7 @@ def rival_tables(rows: Mapping[str, Sequence[Contest]]) -> str:
         bounds.append(_solver_cells(label, contests, Contest.bound_below_best))
         gaps.append(_solver_cells(label, contests, Contest.proven_gap) | effort_cells(contests))
     everything = [contest for contests in rows.values() for contest in contests]
-    longest = [f"{solver} {max(c.entries[solver].seconds for c in everything):.1f} s" for solver in SOLVERS]
+    longest = [f"{solver} {_longest_run(everything, solver):.1f} s" for solver in SOLVERS]
     return (
         f"**Plan** above the best known:\n\n{table(plans)}\n\n"
         f"**Bound** below the best known plan:\n\n{table(bounds)}\n\n"
@@ -56,11 +56,18 @@ def rival_tables(rows: Mapping[str, Sequence[Contest]]) -> str:
     )
 
 
+def _longest_run(contests: Sequence[Contest], solver: str) -> float:
+    return max(contest.entries[solver].seconds for contest in contests if solver in contest.entries)
+
+
 def _solver_cells(
     label: str, contests: Sequence[Contest], share: Callable[[Contest, str], float | None]
 ) -> dict[str, object]:
     row: dict[str, object] = {"Instances": label}
-    return row | {solver: mean_and_worst([share(contest, solver) for contest in contests]) for solver in SOLVERS}
+    for solver in SOLVERS:
+        ran = solver in contests[0].entries
+        row[solver] = mean_and_worst([share(contest, solver) for contest in contests]) if ran else "not run"
+    return row
 
 
 def second_core_table(contests: Sequence[Contest], solve_again: Callable[[int], Entry]) -> str:
