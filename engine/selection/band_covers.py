@@ -90,7 +90,7 @@ class CoverChooser:
 
     def _knapsack_tables(self, held: Ints) -> Floats:
         """By month and cell of demand, the least running cost of the held and on-demand machines (equation 16)."""
-        kinds = np.flatnonzero(held.any(axis=1))
+        kinds = np.flatnonzero(held.any(axis=1)).tolist()
         tables = np.empty((self.market.months, len(self._on_demand)))
         for month in range(self.market.months):
             if month and (held[kinds, month] == held[kinds, month - 1]).all():
