@@ -22,7 +22,7 @@ def load(method: str) -> None:
     if method in ("auto", "milp"):
         import_module(f"engine.batch.{method}")
     if method == "auto":
-        import_module("engine.batch.exchange").warm_up()
+        import_module("engine.batch.auto").warm_up()
 
 
 def solve(
