@@ -17,13 +17,13 @@ from engine.batch.plan import Plan
 from engine.batch.problem import Problem
 from engine.batch.pruning import useful_resources
 from engine.batch.rounding import common_unit, round_up
-from engine.core.arrays import Floats, Ints
+from engine.core.arrays import Array, Floats, Ints
 from engine.core.budget import Budget
 from engine.core.cores import has_second_core, side_by_side
 from engine.core.result import UncheckedResult, is_proven
 from engine.core.solvers.highs import Model
 
-ROWS_A_ROUND = 200
+FEWEST_ROWS, MOST_ROWS = 200, 600  # limits on the rows that join the relaxation at once: one for each resource
 NEAR = 2.0  # machines; rows with less slack than this join the first whole-number model
 DENSE_FRACTIONS = 20  # a relaxed pool with this many different fractions has a dense basis, which suits our tree
 MOST_TREE_RESOURCES, MOST_TREE_ROWS = 400, 600
@@ -38,9 +38,11 @@ def warm_up() -> None:
 
 
 def solve_auto(problem: Problem, budget: Budget, seed: int, fallback: Plan) -> UncheckedResult[Plan]:
+    # Filling the slots at the end takes a few times as long as the fallback did.
+    closing_share = min(max(0.1, 4 * budget.elapsed / budget.seconds), 0.4)
     rows = hall.HallRows(problem, np.flatnonzero(useful_resources(problem)))
     search = _PoolSearch(rows, problem.weights, fallback.pool, seed, budget)
-    search.run(budget.part(0.9))
+    search.run(budget.part(1 - closing_share))
     best = search.best
     if problem.minimise == "machines" and search.proven and np.ptp(problem.costs):
         # Among the pools with the fewest machines, look for the cheapest.
@@ -83,7 +85,7 @@ class _PoolSearch:
         return is_proven(self.objective, self.bound)
 
     def run(self, budget: Budget) -> None:
-        duals = self._relax(budget.part(0.5))
+        duals = self._relax(budget.part(0.65))
         self._offer(np.floor(self.relaxed + 0.5).astype(np.int64))
         if self.proven or np.isfinite(self.most_machines):
             self._prove_with_highs(budget)
@@ -92,9 +94,12 @@ class _PoolSearch:
         own_rows = self.hall.fork()
         duals = np.pad(duals, (0, len(own_rows.needs) - len(duals)))
         search = exchange.Exchange(own_rows, self.costs, self.objective, self.relaxed, duals, self.seed)
-        search.run(budget.part(0.1 if has_second_core() else 0.35), self.bound, until_stalled=True)
-        self._offer(search.best)
+        searching = budget.part(0.15 if has_second_core() else 0.35)
+        search.run(searching, self.bound, until_stalled=True)
         self.hall = own_rows.fork()
+        self._offer(search.best)
+        if searching.expired and not budget.expired:
+            self._offer(search.pool)
         if has_second_core() and not self.proven:
             self._prove_while_searching(search, budget)
         else:
@@ -102,16 +107,19 @@ class _PoolSearch:
 
     def _relax(self, budget: Budget) -> Floats:
         """Solve with fractional machines until no row is broken, and return the listed rows' dual values."""
-        duals = np.zeros(0)
+        duals: Array = np.zeros(0)
+        most_rows = min(max(FEWEST_ROWS, len(self.costs)), MOST_ROWS)
         while not budget.expired:
-            if np.count_nonzero(self._slack(self.relaxed) < -hall.TOLERANCE) < ROWS_A_ROUND / 4:
+            if np.count_nonzero(self._slack(self.relaxed) < -hall.TOLERANCE) < most_rows / 4:
+                self.hall.short_small_tasks(self.relaxed)
+            if self._slack(self.relaxed).min(initial=0) >= -hall.TOLERANCE:
                 self.hall.short_tasks(self.relaxed)
             slack = self._slack(self.relaxed)
             broken = np.flatnonzero(slack < -hall.TOLERANCE)
             if not len(broken):
                 break
             slack_per_resource = slack[broken] / np.maximum(np.diff(self.hall.rows.indptr)[broken], 1)
-            self._add_to_model(broken[np.argsort(slack_per_resource, kind="stable")[:ROWS_A_ROUND]])
+            self._add_to_model(broken[np.argsort(slack_per_resource, kind="stable")[:most_rows]])
             found = self.model.solve(budget.remaining)
             if found.values is None:
                 break
@@ -168,7 +176,7 @@ class _PoolSearch:
         """Prove ever higher targets, until the time is up or the tree's rows allow a pool below one."""
         slack = self.hall.rows @ self.relaxed - self.hall.needs
         rows = np.argsort(slack, kind="stable")[: min(MOST_TREE_ROWS, 3 * len(self.costs))]
-        search = tree.Tree(self.hall.rows[rows].toarray(), self.hall.needs[rows], self.costs, self.most)
+        search = tree.PoolProver(self.hall.rows[rows].toarray(), self.hall.needs[rows], self.costs, self.most)
         step = max((self.objective - self.bound) / TREE_TARGETS, 1e-5 * self.objective)
         while not self.proven:
             # Each target takes several times as long as the last, and one that is cut short proves nothing.

@@ -44,6 +44,7 @@ class Exchange:
 
     Attributes:
         best: The cheapest pool met that runs every task, if one costs less than the first `ceiling`.
+        pool: Where the search stands. Some tasks may not run on it.
     """
 
     def __init__(
@@ -53,7 +54,7 @@ class Exchange:
         self._ceiling = ceiling
         self._hall, self._costs, self._seed = hall, costs, seed
         self._most = hall.problem.most[hall.kept]
-        self._pool = np.floor(relaxed + 0.5).astype(np.int64)
+        self.pool = np.floor(relaxed + 0.5).astype(np.int64)
         self._watched = hall.rows @ relaxed - hall.needs < 1
         self._first_weights = 1 + DUAL_WEIGHT * duals * np.count_nonzero(duals) / max(duals.sum(), 1e-12)
         self._weights = self._first_weights.copy()
@@ -70,23 +71,23 @@ class Exchange:
             if not self._round(steps):
                 idle += steps
                 self._weights = MEMORY * self._weights + (1 - MEMORY) * self._first_weights
-            elif (hall.rows @ self._pool >= hall.needs).all() and not hall.short_tasks(self._pool):
-                self.best, idle = self._pool.copy(), 0
-                self._ceiling = float(self._costs @ self._pool)
+            elif (hall.rows @ self.pool >= hall.needs).all() and not hall.short_tasks(self.pool):
+                self.best, idle = self.pool.copy(), 0
+                self._ceiling = float(self._costs @ self.pool)
 
     def _watch_broken_rows(self) -> None:
         hall = self._hall
         new_rows = (0, len(hall.needs) - len(self._watched))
-        self._watched = np.pad(self._watched, new_rows) | (hall.rows @ self._pool < hall.needs)
+        self._watched = np.pad(self._watched, new_rows) | (hall.rows @ self.pool < hall.needs)
         self._first_weights = np.pad(self._first_weights, new_rows, constant_values=1)
         self._weights = np.append(self._weights, self._first_weights[len(self._weights) :])
 
     def _round(self, steps: int) -> bool:
         """Move the pool, and return whether it now meets the watched rows for less than the best."""
         watched = self._watched
-        state = _start(self._hall.rows[watched], self._hall.needs[watched], self._weights[watched], self._pool)
+        state = _start(self._hall.rows[watched], self._hall.needs[watched], self._weights[watched], self.pool)
         self._seed = (self._seed + 1) % 2**32
-        found = _search(state, self._costs, self._most, self._pool, self._ceiling, steps, self._seed)
+        found = _search(state, self._costs, self._most, self.pool, self._ceiling, steps, self._seed)
         self._weights[watched] = state.weight
         return bool(found)
 

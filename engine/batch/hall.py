@@ -64,11 +64,15 @@ class HallRows:
 
     def short_tasks(self, pool: Array) -> list[list[int]]:
         """The slots of each task that this pool cannot run. A row that the pool breaks is listed for each."""
+        return self.short_small_tasks(pool) + self._short_large_tasks(pool)
+
+    def short_small_tasks(self, pool: Array) -> list[list[int]]:
+        """The same for small tasks alone, which takes little time."""
         sets, needs = np.zeros((2, len(self._small)), np.int64)
         _find_shortest_sets(self._takers, self._counts, self._sizes, pool.astype(float), sets, needs)
         short = np.flatnonzero(sets)
         self._add(self._takers[short] & sets[short, None].astype(np.uint16) != 0, needs[short])
-        return [self._small[task] for task in short] + self._short_large_tasks(pool)
+        return [self._small[task] for task in short]
 
     def _short_large_tasks(self, pool: Array) -> list[list[int]]:
         """The same for large tasks. One whose last allocation still fits is not solved again."""

@@ -29,7 +29,7 @@ class _Path(NamedTuple):
     children: Ints  # by depth: how many have been opened
 
 
-class Tree:
+class PoolProver:
     """A search over pools with `rows @ pool >= needs` and `0 <= pool <= most`."""
 
     def __init__(self, rows: Floats, needs: Floats, costs: Floats, most: Ints) -> None:
@@ -49,7 +49,7 @@ class Tree:
 
 def warm_up() -> None:
     """Compile or load the kernel now, so that no solve pays for it."""
-    Tree(np.ones((1, 1)), np.ones(1), np.ones(1), np.ones(1, np.int64)).proves(0.5, Budget(60))
+    PoolProver(np.ones((1, 1)), np.ones(1), np.ones(1), np.ones(1, np.int64)).proves(0.5, Budget(60))
 
 
 @kernel

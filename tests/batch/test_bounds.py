@@ -47,7 +47,7 @@ def test_the_tree_proves_the_brute_force_optimum_and_no_more(seed):
     needs, costs = np.minimum(rng.integers(1, 5, 14), rows @ most), rng.choice(PRICES[seed % len(PRICES)], 7)
     pools = np.array(list(itertools.product(*(range(limit + 1) for limit in most))))
     optimum = (pools[(pools @ rows.T >= needs).all(axis=1)] @ costs).min()
-    search = tree.Tree(rows, needs, costs, most)
+    search = tree.PoolProver(rows, needs, costs, most)
     assert search.proves(optimum - 1e-4, Budget(60))
     assert not search.proves(optimum + 1e-6, Budget(60))
 
@@ -58,7 +58,7 @@ def test_a_deep_tree_proves_the_optimum_that_scipy_finds_and_no_more(seed):
     rows = rng.permuted(np.tile(np.arange(30) < 5, (90, 1)), axis=1).astype(float)
     needs, costs = rng.integers(8, 11, 90).astype(float), rng.choice([2.0, 3.0, 4.0], 30)
     optimum = optimize.milp(costs, integrality=1, constraints=(rows, needs, np.inf)).fun
-    search = tree.Tree(rows, needs, costs, np.full(30, 10))
+    search = tree.PoolProver(rows, needs, costs, np.full(30, 10))
     assert search.proves(optimum - 0.01, Budget(60))
     assert not search.proves(optimum + 0.01, Budget(60))
 
