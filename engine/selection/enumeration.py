@@ -22,6 +22,7 @@ from engine.selection.lagrangian import Lagrangian
 from engine.selection.market import Market
 
 MOST_TABLE_CELLS = 6_000_000
+MOST_FILLED_CELLS = 100_000_000  # filling cannot be paused, and this takes a fraction of a second
 MOST_COVERS = 500_000
 MOST_MACHINES = 250
 WORK_A_TURN = 2_000_000  # a few milliseconds
@@ -69,7 +70,9 @@ class Enumeration:
         self._tables = kernels.Tables(np.empty(MOST_TABLE_CELLS), np.zeros((len(ranks) + 1, market.months), np.int64))
         self._path = _root(grid.need, len(market), len(ranks), target)
         shares = _monthly_shares(market, prices, self._contracts)
-        self.too_large = not kernels.fill_tables(self._menu, self._tables, shares, grid.on_demand)
+        self.too_large = bool((self._contracts.serves(market.months) @ grid.need).sum() > MOST_FILLED_CELLS)
+        if not self.too_large:
+            self.too_large = not kernels.fill_tables(self._menu, self._tables, shares, grid.on_demand)
         self.work = 0
 
     def advance(self) -> Proof | None:
