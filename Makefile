@@ -10,7 +10,7 @@ run: .venv/.compiled
 quick: .venv/.installed-dev .venv/.compiled
 	$(PYTEST) -m "not slow" --ignore tests/browser
 
-test: .venv/.installed-dev .venv/.compiled
+test: .venv/.installed-dev .venv/.compiled .venv/.installed-cpsat
 	$(PYTEST)
 
 lint: .venv/.installed-dev
@@ -31,4 +31,8 @@ lint: .venv/.installed-dev
 
 .venv/.installed-dev: .venv/.installed requirements-dev.txt
 	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	touch $@
+
+.venv/.installed-cpsat: .venv/.installed requirements-cpsat.txt
+	$(BIN)/python -m benchmarks.rivals.processes
 	touch $@
