@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,6 +30,10 @@ def branch_whole(
     `runnable` marks the offers without commitment that may run in each month. `start` is a known plan's purchases and
     running machines.
     """
+    # HiGHS's tolerances are absolute, so it would call any plan optimal that costs little enough.
+    known_cost = float((market.price * start[0]).sum() + market.usage_cost @ start[1] @ market.weight)
+    scale = 1 / known_cost if 0 < known_cost < 1 else 1.0
+    market = replace(market, price=market.price * scale, usage_cost=market.usage_cost * scale)
     model = Model(seed, mip_max_nodes=nodes)
     model.stop_when(lambda: budget.expired)
     variable, offer, month = add_purchases(model, market, allowed, whole=True)
@@ -55,12 +59,12 @@ def branch_whole(
     model.suggest(np.arange(model.width), np.concatenate([start[0][allowed], start[1][offers, months]]))
     solution = model.solve(budget.remaining)
     if solution.values is None:
-        return Branching(solution.bound)
+        return Branching(solution.bound / scale)
     purchases, used = np.zeros(allowed.shape, np.int64), np.zeros(allowed.shape)
     purchases[allowed] = solution.values[: allowed.sum()].round()
     used[offers, months] = solution.values[running[offers, months]]
     has_usage_cost = (market.usage_cost > 0)[:, None]
-    return Branching(solution.bound, purchases, np.where(has_usage_cost, used, market.held(purchases)))
+    return Branching(solution.bound / scale, purchases, np.where(has_usage_cost, used, market.held(purchases)))
 
 
 def branch_shared(

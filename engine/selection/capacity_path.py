@@ -42,7 +42,7 @@ class CapacityPath:
         self._cheapest = np.zeros((2 * market.months + 2, len(held)))
         self._step = 0.1
         self.bound = -np.inf
-        self.purchases: Ints | None = None  # set once the path is a true plan, so that the bound can rise no further
+        self.purchases: Ints | None = None  # set once the path ends what it starts; limits and cash are ignored
 
     def improve(self, cost: float, rounds: int, budget: Budget) -> None:
         """Take up to this many subgradient steps towards a known plan's `cost`."""

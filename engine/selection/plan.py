@@ -97,9 +97,9 @@ def check_purchases(market: Market, bought: Ints) -> None:
 def plan_from(problem: Problem, market: Market, purchases: Array, running: Array | None = None) -> Plan:
     """The plan that makes the best use of these purchases from `market`, some or all of the problem's offers.
 
-    Months left short are topped up, and purchases that never run are dropped.
+    Machines above a limit are left out, months left short are topped up, and purchases that never run are dropped.
     """
-    available = _topped_up(market, market.available(purchases))
+    available = _topped_up(market, np.minimum(market.available(purchases), market.limit[:, None]))
     if not market.demand.whole_machines:
         needed = market.busiest(available)
     else:

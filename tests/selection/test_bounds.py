@@ -154,3 +154,24 @@ def test_a_search_too_deep_for_its_arrays_claims_nothing():
     with patch.object(enumeration, "MOST_MACHINES", 2):
         search.enumerate(share=1.0)
     assert not search.proven
+
+
+def test_a_path_that_ignores_max_units_gives_no_plan_above_them():
+    offers = [Offer("on demand", 2, monthly_usage_cost=20), Offer("reserved", 2, 2, upfront_cost=10, max_units=1)]
+    result = solve(Problem(offers, Demand.monthly([5, 5])))
+    assert result.objective == pytest.approx(10 + 2 * 2 * 20)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_branching_proves_no_more_than_the_optimum_when_prices_are_tiny(seed):
+    problem, unit = short_terms(seed, real_billing=True), 1e-10
+    problem = Problem(problem.offers, problem.demand.over(5), pro_rata=True)
+    offers = [
+        Offer(
+            o.name, o.capacity, o.term_months, o.upfront_cost * unit, o.monthly_fee * unit, o.monthly_usage_cost * unit
+        )
+        for o in problem.offers
+    ]
+    search = fresh_search(Problem(offers, problem.demand, pro_rata=True))
+    search.branch(nodes=30, share=1.0)
+    assert search.bound / unit <= plain_optimum(problem) * (1 + 1e-6)
