@@ -49,6 +49,7 @@ def side_by_side(here: Callable[[], object], aside: Callable[[], object]) -> Non
         other = thread.submit(aside)
         try:
             here()
+            wait([other])
         except BaseException:
             STOP.set()  # so that Ctrl+C need not wait for the other thread's time limit
             wait([other])
