@@ -94,7 +94,7 @@ class _PoolSearch:
         own_rows = self.hall.fork()
         duals = np.pad(duals, (0, len(own_rows.needs) - len(duals)))
         search = exchange.Exchange(own_rows, self.costs, self.objective, self.relaxed, duals, self.seed)
-        searching = budget.part(0.15 if has_second_core() else 0.35)
+        searching = budget.part(0.15 if has_second_core() else 0.5)
         search.run(searching, self.bound, until_stalled=True)
         self.hall = own_rows.fork()
         self._offer(search.best)
