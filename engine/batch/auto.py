@@ -16,7 +16,7 @@ from engine.batch.greedy import complete
 from engine.batch.plan import Plan
 from engine.batch.problem import Problem
 from engine.batch.pruning import useful_resources
-from engine.batch.rounding import common_unit, round_up
+from engine.batch.rounding import common_unit, round_up, solver_scale
 from engine.core.arrays import Array, Floats, Ints
 from engine.core.budget import Budget
 from engine.core.cores import has_second_core, side_by_side
@@ -43,13 +43,13 @@ def solve_auto(problem: Problem, budget: Budget, seed: int, fallback: Plan) -> U
     rows = hall.HallRows(problem, np.flatnonzero(useful_resources(problem)))
     search = _PoolSearch(rows, problem.weights, fallback.pool, seed, budget)
     search.run(budget.part(1 - closing_share))
-    best = search.best
+    best, used_highs = search.best, search.used_highs
     if problem.minimise == "machines" and search.proven and np.ptp(problem.costs):
         # Among the pools with the fewest machines, look for the cheapest.
         cheapest = _PoolSearch(rows, problem.costs, best, seed, budget, most_machines=int(best.sum()))
         cheapest.run(budget.part(0.5))
-        best = cheapest.best
-    return UncheckedResult(Plan.of(problem, best), search.bound, "HiGHS", not search.proven)
+        best, used_highs = cheapest.best, used_highs or cheapest.used_highs
+    return UncheckedResult(Plan.of(problem, best), search.bound, "HiGHS" if used_highs else "", not search.proven)
 
 
 class _PoolSearch:
@@ -60,6 +60,7 @@ class _PoolSearch:
         bound: No pool weighs less than this.
         relaxed: The best pool of fractional machines.
         in_model: The listed rows that HiGHS has, in its order.
+        used_highs: Whether HiGHS has run. It has not if the time was up first.
     """
 
     def __init__(
@@ -70,11 +71,12 @@ class _PoolSearch:
         self.best, self.bound = start, 0.0
         self.costs, self.most = weights[rows.kept], rows.problem.most[rows.kept]
         self.unit = common_unit(self.costs)
-        self.model = Model(seed)
-        self.reserved = self.model.add_variables(self.costs, self.most)
+        self.model, self.scale = Model(seed), solver_scale(self.costs)
+        self.reserved = self.model.add_variables(self.costs * self.scale, self.most)
         self.model.add_rows(1, (0, self.reserved, 1), upper=most_machines)
         self.in_model = np.zeros(0, np.int64)
         self.relaxed = np.zeros(len(self.costs))
+        self.used_highs = False
 
     @property
     def objective(self) -> float:
@@ -121,10 +123,11 @@ class _PoolSearch:
             slack_per_resource = slack[broken] / np.maximum(np.diff(self.hall.rows.indptr)[broken], 1)
             self._add_to_model(broken[np.argsort(slack_per_resource, kind="stable")[:most_rows]])
             found = self.model.solve(budget.remaining)
+            self.used_highs = True
             if found.values is None:
                 break
             self.relaxed = found.values
-            self.bound = max(self.bound, round_up(found.bound, self.unit))
+            self.bound = max(self.bound, round_up(found.bound / self.scale, self.unit))
             duals = np.bincount(self.in_model, np.abs(found.row_duals[1:]))
         return duals
 
@@ -197,10 +200,11 @@ class _PoolSearch:
             self._add_to_model(np.flatnonzero(self._slack(values) < within))
             self.model.suggest(self.reserved, self.best[self.hall.kept])
             found = self.model.solve(0.95 * budget.remaining)
+            self.used_highs = True
             if found.values is None:
                 break
             values, within = found.values.round(), 0.5
-            self.bound = max(self.bound, found.bound)
+            self.bound = max(self.bound, found.bound / self.scale)
             self._offer(values.astype(np.int64))
             if not found.finished:
                 break

@@ -158,7 +158,8 @@ def _search(state: _State, costs: Floats, most: Ints, pool: Ints, ceiling: float
             for entry in range(state.row_start[row], state.row_start[row + 1]):
                 b = state.row_members[entry]
                 # A resource that has just changed scores no gain. The one left alone longest wins a tie.
-                score = (state.changed[b] < step - 2) * state.gain[b] / costs[b] + 1e-9 * (step - state.changed[b])
+                gain = state.gain[b] if state.changed[b] < step - 2 else 0.0
+                score = gain / costs[b] + 1e-9 * (step - state.changed[b])
                 if pool[b] < most[b] and score > top:
                     choice, top = b, score
             if choice >= 0:
@@ -167,8 +168,9 @@ def _search(state: _State, costs: Floats, most: Ints, pool: Ints, ceiling: float
         while total >= ceiling * (1 - 1e-9):
             choice, top = -1, np.inf
             for b in range(len(pool)):
-                # The resource that was just added is the last to be removed.
-                score = state.loss[b] / costs[b] - 1e-9 * (step - state.changed[b]) + 1e18 * (state.changed[b] == step)
+                score = state.loss[b] / costs[b] - 1e-9 * (step - state.changed[b])
+                if state.changed[b] == step:
+                    score += 1e18  # the resource that was just added is the last to be removed
                 if pool[b] > 0 and score < top:
                     choice, top = b, score
             if choice < 0:

@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from engine.batch.plan import Plan
 from engine.batch.problem import Problem
 from engine.batch.pruning import useful_resources
+from engine.batch.rounding import solver_scale
 from engine.core.arrays import Flags
 from engine.core.budget import Budget
 from engine.core.result import UncheckedResult
@@ -29,12 +30,16 @@ def solve_milp(problem: Problem, budget: Budget, seed: int, solver: str) -> Unch
     )
     # With a whole pool, a whole flow exists whenever a fractional one does.
     model.flow = pyo.Var(list(map(tuple, np.argwhere(accepted).tolist())), domain=pyo.NonNegativeReals)
-    model.total = pyo.Objective(expr=pyo.quicksum(float(problem.weights[b]) * x for b, x in model.reserved.items()))
+    scale = solver_scale(problem.weights)
+    model.total = pyo.Objective(
+        expr=pyo.quicksum(float(problem.weights[b] * scale) * x for b, x in model.reserved.items())
+    )
     _fill_every_slot(model, problem, accepted)
     _keep_each_task_within_the_pool(model, problem)
     run = solve_model(model, budget, solver, seed, "milp")
     pool = np.array([round(variable.value or 0) for variable in model.reserved.values()], np.int64)
-    return UncheckedResult(Plan.of(problem, pool), run.lower_bound, run.solver, run.timed_out, tuple(notes))
+    bound = None if run.lower_bound is None else run.lower_bound / scale
+    return UncheckedResult(Plan.of(problem, pool), bound, run.solver, run.timed_out, tuple(notes))
 
 
 def _fill_every_slot(model: Any, problem: Problem, accepted: Flags) -> None:

@@ -73,7 +73,8 @@ class Plan:
     @property
     def cost(self) -> float:
         """The pool's cost, in the unit of `Resource.cost`."""
-        return round(float(self.problem.costs @ self.pool), 10)
+        cost = float(self.problem.costs @ self.pool)
+        return round(cost, 10) if cost >= 0.01 else float(f"{cost:.10g}")
 
     @property
     def objective(self) -> float:

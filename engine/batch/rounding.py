@@ -1,10 +1,17 @@
-"""Rounds a bound up to the next cost that a pool of whole machines can have."""
+"""Keeps costs clear of a solver's tolerances, and rounds a bound up to the next cost that a pool can have."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from engine.core.arrays import Floats
+
+LEAST_SOLVER_COST, MOST_SOLVER_COST = 0.1, 1e12
+
+
+def solver_scale(costs: Floats) -> float:
+    """What to multiply costs by for a solver, whose absolute tolerances would swallow a price by the second."""
+    return max(1.0, min(LEAST_SOLVER_COST / float(costs.min()), MOST_SOLVER_COST / float(costs.max())))
 
 
 def common_unit(costs: Floats) -> float:

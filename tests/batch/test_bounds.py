@@ -95,6 +95,24 @@ def test_auto_with_the_tree_and_a_poor_first_pool_equals_brute_force(two_cores, 
     assert result.lower_bound == pytest.approx(optimum, rel=1e-4)
 
 
+@pytest.mark.parametrize("method", ["auto", "milp"])
+@pytest.mark.parametrize("seed", range(4))
+def test_tiny_prices_give_the_brute_force_optimum(method, seed):
+    usual = small_batch(seed, 2)
+    costs = np.random.default_rng(seed).uniform(1e-9, 1e-8, 6)
+    problem = Problem([Resource(f"r{b}", float(cost), 3) for b, cost in enumerate(costs)], usual.slots)
+    optimum = (workable_pools(problem) @ costs).min()
+    result = solve(problem, method)
+    assert result.objective == pytest.approx(optimum, rel=1e-4, abs=0)
+    assert result.lower_bound == pytest.approx(optimum, rel=1e-4, abs=0)
+
+
+def test_highs_is_named_only_if_it_ran():
+    problem = small_batch(1, 2)
+    assert solve(problem).solver == "HiGHS"
+    assert auto.solve_auto(problem, Budget(60, done=lambda: True), 0, solve(problem, "maxf").plan).solver == ""
+
+
 def test_a_finished_solve_gives_the_same_pool_on_one_core_and_two():
     problem = paper_batch(np.random.default_rng(0), 60, 5, types=40)
     alone = solve(problem, time_limit=120)
