@@ -44,12 +44,16 @@ def solve_auto(problem: Problem, budget: Budget, seed: int, fallback: Plan) -> U
     search = _PoolSearch(rows, problem.weights, fallback.pool, seed, budget)
     search.run(budget.part(1 - closing_share))
     best, used_highs = search.best, search.used_highs
+    notes: tuple[str, ...] = ()
     if problem.minimise == "machines" and search.proven and np.ptp(problem.costs):
         # Among the pools with the fewest machines, look for the cheapest.
         cheapest = _PoolSearch(rows, problem.costs, best, seed, budget, most_machines=int(best.sum()))
         cheapest.run(budget.part(0.5))
         best, used_highs = cheapest.best, used_highs or cheapest.used_highs
-    return UncheckedResult(Plan.of(problem, best), search.bound, "HiGHS" if used_highs else "", not search.proven)
+        if not cheapest.proven:
+            notes = ("No pool has fewer machines, but one as small may cost less. A longer time limit may find it.",)
+    solver = "HiGHS" if used_highs else ""
+    return UncheckedResult(Plan.of(problem, best), search.bound, solver, not search.proven, notes)
 
 
 class _PoolSearch:

@@ -113,6 +113,16 @@ def test_highs_is_named_only_if_it_ran():
     assert auto.solve_auto(problem, Budget(60, done=lambda: True), 0, solve(problem, "maxf").plan).solver == ""
 
 
+def test_a_smallest_pool_that_is_not_proven_the_cheapest_says_so():
+    resources = [Resource("small", 1, 2), Resource("large", 3)]
+    problem = Problem(resources, [Slot("t", "s", 3, "*")], "machines")
+    assert solve(problem).notes == ()
+    run = auto._PoolSearch.run
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(auto._PoolSearch, "run", lambda search, budget: search.most_machines == 3 or run(search, budget))
+        assert "may cost less" in solve(problem).notes[0]
+
+
 def test_a_finished_solve_gives_the_same_pool_on_one_core_and_two():
     problem = paper_batch(np.random.default_rng(0), 60, 5, types=40)
     alone = solve(problem, time_limit=120)
