@@ -64,7 +64,7 @@ def test_every_figure_of_a_samples_answer_has_a_unit(command):
     [
         ("USD", "Total cost", "−$1,800 (−25.0%)"),
         ("EUR", "Total cost", "not comparable"),
-        ("EUR", "Proven gap", "none"),
+        ("EUR", "Could be cheaper by", "none"),
     ],
 )
 def test_a_pin_of_version_1_is_compared_though_it_has_no_units(currency, figure, change):
@@ -91,7 +91,7 @@ def test_every_page_saves_links_and_exports(command):
 
     book = pd.read_excel(io.BytesIO(workbook_bytes(contents)), None, engine="calamine")
     assert [len(rows) for rows in book.values()][1:-1] == [len(sheet.rows) for sheet in answer.sheets.values()]
-    assert all(figure.text in report_html(contents, []) for figure in answer.figures)
+    assert all(figure.text in report_html(contents, [], request) for figure in answer.figures)
 
 
 def test_large_files_stay_out_of_links():
