@@ -15,6 +15,7 @@ from engine.core.text import clip, listing, plural
 from engine.inputs.providers.kubernetes import GIB, workload_of
 from engine.inputs.tables.dialogue import Dialogue
 from engine.inputs.tables.json_format import json_documents
+from engine.inputs.tables.titles import column_title
 
 QUERY = 'Ask query_range for sum by (namespace, pod) (rate(container_cpu_usage_seconds_total{container!=""}[5m])).'
 # Labels that tell apart the parts of one job, or the scrapers of one series.
@@ -125,7 +126,7 @@ def _parse(text: str, dialogue: Dialogue) -> list[MetricSeries]:
 def _chosen(series: list[MetricSeries], dialogue: Dialogue) -> list[MetricSeries]:
     for label in dialogue.filters():
         if values := sorted({one.labels[label] for one in series if label in one.labels}):
-            wanted = dialogue.offer(f"where:{label}", label, values)
+            wanted = dialogue.offer(f"where:{label}", column_title(label), values)
             series = [one for one in series if one.labels.get(label) == wanted]
     return series
 

@@ -26,7 +26,7 @@ from engine.inputs.readers.timeline import as_demand
 from engine.inputs.tables.dialogue import SUM, Dialogue
 from engine.inputs.tables.limits import check_readings
 from engine.inputs.tables.periods import month_name, month_numbers
-from engine.inputs.tables.series import BLANK
+from engine.inputs.tables.series import BLANK, series_fact
 from engine.inputs.tables.table import Table
 from engine.portfolio.usage import Usage
 
@@ -107,13 +107,12 @@ def _in_region(pools: Pools, key: str, dialogue: Dialogue, spend: bool) -> Pools
         return pools
     if given is not None and region_code(given) in regions:
         dialogue = replace(dialogue, answers={key: region_code(given)})
-    header = key.removeprefix("where:")
     suggestion = SUM if dialogue.filters() else None
-    answer = dialogue.offer(key, header, [SUM, *regions], SUM if spend else None, suggestion=suggestion)
+    answer = dialogue.offer(key, "Region", [SUM, *regions], SUM if spend else None, suggestion=suggestion)
     if answer is None:
         found = listing(map(clip, regions), 30, "or")
-        raise dialogue.unsettled(f"The file holds several series: {header} is {found}.", key)
-    picked = f"the sum over {len(regions)} values of {header}" if answer == SUM else f"{header} = {clip(answer)}"
+        raise dialogue.unsettled(f"The file holds several series: Region is {found}.", key)
+    picked = series_fact("Region", answer, len(regions))
     dialogue.facts["Series"] = ", ".join(filter(None, [dialogue.facts.get("Series"), picked]))
     return {name: pool for name, pool in pools.items() if answer in (SUM, pool.region or BLANK)}
 

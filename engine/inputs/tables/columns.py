@@ -10,6 +10,7 @@ from difflib import get_close_matches
 from engine.core.text import clip, listing
 from engine.inputs.tables.dialogue import NONE
 from engine.inputs.tables.table import Table, bare, plain
+from engine.inputs.tables.titles import spelled_out
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def match_columns(table: Table, columns: Sequence[Column], guesses: dict[str, st
     for column in columns:
         default, doubt = _default(table, column, found.get(column.role), spare)
         key, choices = f"column:{column.role}", table.headers + ([] if column.required else [NONE])
-        answer = table.dialogue.offer(key, f"Column for {column.role}", choices, default, routine=True)
+        answer = table.dialogue.offer(key, f"Column for {spelled_out(column.role)}", choices, default, routine=True)
         if answer is None:
             open_keys.append(key)
             faults.append(doubt)

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from engine.core.text import clip, listing
 from engine.inputs.tables.dialogue import SUM
 from engine.inputs.tables.table import Table
+from engine.inputs.tables.titles import column_titles
 
 BLANK = "(blank)"
 PLACE = re.compile("(?i)region|location")  # one place may be spelled in two letter cases
@@ -34,24 +35,24 @@ def pick_series(
     dialogue, asked_for = table.dialogue, _filters(table)
     open_keys: list[str] = []
     summed, described, picked = [], [], []
-    for header in dict.fromkeys([*keys, *asked_for]):
+    for header, title in column_titles(list(dict.fromkeys([*keys, *asked_for]))).items():
         cells = table.cells[header].replace("", BLANK)
         values = sorted(cells.unique(), key=_natural)
         if len(values) == 1 and header not in asked_for:
-            picked.append(f"{header} = {clip(values[0])}")
+            picked.append(series_fact(title, values[0]))
             continue
         key, usual = f"where:{asked_for.get(header, header)}", (defaults or {}).get(header)
         # Once the user has chosen within one column, adding up the rest is the usual wish.
         suggestion = SUM if may_sum and (open_keys or asked_for) else None
         choices = [SUM, *values] if may_sum else values
         default = usual if usual in values else None
-        answer = dialogue.offer(key, header, choices, default, suggestion=suggestion)
+        answer = dialogue.offer(key, title, choices, default, suggestion=suggestion)
         if answer is None:
             open_keys.append(key)
-            described.append(f"{header} is {listing(map(clip, values), 30, 'or')}")
+            described.append(f"{title} is {listing(map(clip, values), 30, 'or')}")
         elif answer == SUM:
             summed.append(header)
-            picked.append(f"the sum over {len(values)} values of {header}")
+            picked.append(series_fact(title, SUM, len(values)))
         else:
             spellings = [answer]
             if PLACE.search(header):
@@ -59,12 +60,17 @@ def pick_series(
             if may_sum and len(spellings) > 1:
                 summed.append(header)
             table = table.keep(cells.isin(spellings))
-            picked.append(f"{header} = {clip(answer)}")
+            picked.append(series_fact(title, answer))
     if open_keys:
         raise dialogue.unsettled(f"The file holds several series: {'; '.join(described)}.", *open_keys)
     if picked:
         dialogue.facts["Series"] = ", ".join(picked)
     return table, summed
+
+
+def series_fact(title: str, answer: str, count: int = 1) -> str:
+    """What was chosen among the `count` values of one column."""
+    return f"{title} = all {count:,} added up" if answer == SUM else f"{title} = {clip(answer)}"
 
 
 def _natural(text: str) -> list[tuple[int, str]]:

@@ -9,7 +9,6 @@ from functools import partial
 
 from engine.core.budget import STOP, Listener, Progress
 from engine.core.errors import InputError
-from engine.core.text import clip
 from engine.inputs.providers.exports.azure import AZURE_EXPORT
 from engine.inputs.providers.exports.cost_explorer import COST_EXPLORER, download_stream, is_download, replies_stream
 from engine.inputs.providers.exports.cur import CUR
@@ -24,12 +23,14 @@ from engine.inputs.tables.binary_formats import PARQUET
 from engine.inputs.tables.dialogue import SUM, Dialogue
 from engine.inputs.tables.limits import MOST_CELLS, check_shape
 from engine.inputs.tables.loading import load_table
+from engine.inputs.tables.series import series_fact
 from engine.inputs.tables.streams.cells import DAY_FIRST, MONTH_FIRST, TimeParser
 from engine.inputs.tables.streams.delimited import DelimitedStream
 from engine.inputs.tables.streams.parts import StoredFile
 from engine.inputs.tables.streams.records import RecordStream
 from engine.inputs.tables.streams.stream import LoadedStream, Stream
 from engine.inputs.tables.table import Table, plain
+from engine.inputs.tables.titles import column_title
 
 DIALECTS = (CUR, FOCUS, AZURE_EXPORT, GOOGLE_EXPORT)
 VOCABULARY = frozenset(
@@ -183,7 +184,7 @@ def _filters(layouts: Sequence[ColumnLayout], dialogue: Dialogue) -> list[LineFi
             if value is not None and value != SUM:
                 filters.append(LineFilter(column, value))
     if filters:
-        dialogue.facts["Series"] = ", ".join(f"{clip(choice.column)} = {clip(choice.value)}" for choice in filters)
+        dialogue.facts["Series"] = ", ".join(series_fact(column_title(each.column), each.value) for each in filters)
     return filters
 
 
