@@ -32,8 +32,8 @@ has seen. The replay then tests the winner on later days still. Trust that figur
 
 **Tasks never move.** Replicas are fixed, so the plan does not count what an autoscaler saves at night.
 
-**The proven gap** compares the plan with a number of nodes that no packing of these waves can go below. A plan on the
-measured load has no such proof.
+**Could be cheaper by** is the proven gap: it compares the plan with a number of nodes that no packing of these waves
+can go below. A plan on the measured load has no such proof.
 
 The model and the other methods follow Belaid and Eyraud-Dubois, *Column generation integer programming for allocating
 jobs with periodic demand variations*.
@@ -61,7 +61,7 @@ def nodes(view: PackingView) -> None:
 def jobs(view: PackingView) -> None:
     if fit := view.answer.analysis.fit:
         name = st.selectbox("Job", fit.traces.names, width=360)
-        display.chart(charts.fit_chart(fit, fit.traces.names.index(name)))
+        display.chart(charts.fit_chart(fit, fit.traces.names.index(name), charts.load_title(view.answer.analysis)))
     display.chart(
         charts.polar_chart(view.answer), "Further out means a larger swing. Jobs on opposite sides pair well."
     )

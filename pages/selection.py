@@ -21,8 +21,8 @@ month by month, so that demand is always met at the lowest total cost.
 **Hourly demand** is planned on its readings, because discounts settle hour by hour and a quiet night cannot pay for a
 busy afternoon. With monthly demand, machines run for whole months.
 
-**The proven gap** compares the plan with a lower bound that no plan can beat. It says nothing about whether your
-forecast is right.
+**Could be cheaper by** is the proven gap: it compares the plan with a lower bound that no plan can beat. It says
+nothing about whether your forecast is right.
 
 **Capacity is interchangeable.** One vCPU counts the same on every machine that the filters let through, so set them
 to machines that can really run your work.
@@ -50,7 +50,7 @@ def break_even(view: SelectionView) -> None:
     view.sheet("break_even")
     display.chart(
         charts.bands_chart(view.answer),
-        "The paper's method slices demand by how long each slice is needed, and gives each band a payment plan.",
+        "Each band is needed for a similar number of months, and has the payment plan that suits it.",
     )
 
 

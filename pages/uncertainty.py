@@ -7,7 +7,7 @@ from engine.questions.uncertainty.options import UncertaintyOptions
 from engine.questions.uncertainty.planner import PLANNER
 from engine.questions.uncertainty.studies import BACKTEST, COMPARE_METHODS, FRONTIER, PERFECT_INFORMATION
 from ui.charts import uncertainty as charts
-from ui.charts.common import methods_chart
+from ui.charts.common import methods_chart, money_title
 from ui.charts.selection import cash_chart
 from ui.elements import display
 from ui.page import View, show_page
@@ -29,11 +29,12 @@ from month to month. If you have history, let the page fit the spread to it.
 Later purchases are expected, and not orders. Costs still assume that you make them all and never adjust. So the gap
 includes the price of that caution, and planning on the average can come out cheaper.
 
-**The estimated gap.** The plan is chosen on one set of scenarios and costed on another. Further samples are each
-solved to a proven bound, which shows how much a better plan could save. With your own scenario file nothing is
-sampled, and the gap is proven.
+**Could be cheaper by** is an estimated gap. The plan is chosen on one set of scenarios and costed on another. Further
+samples are each solved to a proven bound, which shows how much a better plan could save. With your own scenario file
+nothing is sampled, and the gap is proven.
 
-**Risk aversion** gives extra weight to the dearest 5% of scenarios.
+**Risk aversion** gives extra weight to the dearest 5% of scenarios, whose mean cost is known as CVaR. The saving by
+allowing for error is known as VSS, and the worth of a perfect forecast as EVPI.
 
 The model and the other methods follow Bhuiyan and others, *Stochastic Programming Approach for Resource Selection under
 Demand Uncertainty*.
@@ -75,7 +76,7 @@ def confidence(view: UncertaintyView) -> None:
 def methods(view: UncertaintyView) -> None:
     if studied := view.study(COMPARE_METHODS):
         view.sheet("methods", studied)
-        display.chart(methods_chart(studied.sheet.rows, "Cost"))
+        display.chart(methods_chart(studied.sheet.rows, "Cost", money_title("Total cost", view.answer.currency)))
         if studied.analysis:
             display.chart(charts.convergence_chart(studied.analysis, view.answer.currency))
 

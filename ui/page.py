@@ -15,6 +15,8 @@ from engine.questions.planner import AnswerT, OptionsT, Planner, Study, planner_
 from ui.addresses import host_of
 from ui.elements import display
 from ui.elements.markup import bullets, markdown
+from ui.home.arrival import show_arrival
+from ui.mixed_samples import sample_warnings
 from ui.navigation import require_routing
 from ui.panels import toolbar
 from ui.panels.editor import edit_inputs
@@ -114,6 +116,7 @@ def show_page(
     question_switch(planner.command)
     if not open_link(planner):
         return
+    show_arrival(planner)
     if (inputs := gather_inputs(planner, extras.open_groups)) is None:
         return
     request, readings = inputs
@@ -142,11 +145,14 @@ def show_page(
     with actions.container(horizontal=True, width="content", gap="xsmall"):
         toolbar.pin_button(request, contents)
         toolbar.share_menu(request, answer.headline)
-        toolbar.export_menu(planner.command, contents, lambda: _drawn(charts, answer))
+        toolbar.export_menu(request, contents, lambda: _drawn(charts, answer))
     display.headline(answer.headline)
+    about_samples = sample_warnings(request)
+    _warn(about_samples)
     display.figures(answer.figures[:4])
     link_remark(answer)
-    _caveats(contents, extras)
+    _warn([line for line in view.warnings if line not in about_samples])
+    _notes(contents, extras)
     with st.container(key="beside-headline"):
         extras.beside_headline(view)
     if not extras.inputs:
@@ -187,16 +193,20 @@ def shown_warnings(request: Request[OptionsT], answer: AnswerT, extras: Extras[O
     stale = extras.stale_warning(answer) if dated_by_sample else ""
     about_files = [line for entry in entries for line in entry.warnings]
     unsaid = [line for line in answer.warnings if not any(said.endswith(line) for said in about_files)]
-    return [*about_files, *extras.more_warnings(request), *(without_flags(line) for line in unsaid if line != stale)]
+    about_answer = [without_flags(line) for line in unsaid if line != stale]
+    return [*sample_warnings(request), *about_files, *extras.more_warnings(request), *about_answer]
 
 
 def _drawn(charts: Sequence[Chart[AnswerT]], answer: AnswerT) -> list[go.Figure]:
     return [figure for chart in charts if (figure := chart(answer)) is not None]
 
 
-def _caveats(contents: ExportContents, extras: Extras) -> None:
-    if warnings := contents.warnings:
+def _warn(warnings: Sequence[str]) -> None:
+    if warnings:
         st.warning(bullets(warnings) if len(warnings) > 1 else markdown(warnings[0]), icon=":material/info:")
+
+
+def _notes(contents: ExportContents, extras: Extras) -> None:
     if contents.notes and extras.folds_notes:
         with st.expander("What this plan assumes", icon=":material/notes:", type="compact"):
             st.markdown(bullets(contents.notes))

@@ -112,8 +112,9 @@ def gap_figure(result: Result[Any]) -> Figure:
     if result.gap is None:
         remark = "this method proves nothing"
     elif result.status == "optimal":
-        remark = "proven optimal"
+        remark = "at most: proven optimal"
     else:
-        remark = "stopped at the time limit" if result.timed_out else "not proven optimal"
-    meaning = "No plan for these inputs can be cheaper by more than this. Within 0.01% counts as optimal."
-    return Figure("gap", "Proven gap", result.gap, gap_text(result.gap), meaning, remark, "share")
+        remark = "at most: stopped at the time limit" if result.timed_out else "at most: not proven optimal"
+    meaning = "The proven gap: no plan for these inputs is cheaper by more than this. Within 0.01% counts as optimal."
+    text = "Not known" if result.gap is None else gap_text(result.gap)
+    return Figure("gap", "Could be cheaper by", result.gap, text, meaning, remark, "share")

@@ -48,6 +48,7 @@ class Setting:
     step: float = 1
     choices: Mapping[str, str] = field(default_factory=dict)
     unset: str = ""
+    unit: str = ""  # for a sweep's axis, where the label names none; "money" stands for the currency
     page_default: Any = None
     scope: str = ""
     only_if: Condition | None = None
@@ -170,6 +171,7 @@ class SettingDetails(TypedDict, total=False):
     step: float
     choices: Mapping[str, str]
     unset: str
+    unit: str
     page_default: object
     scope: str
     only_if: Condition

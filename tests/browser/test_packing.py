@@ -27,4 +27,4 @@ def test_an_owner_sees_the_saving_takes_the_yaml_and_goes_on_to_reserve(visitor)
 
     visitor.press("Plan reservations for these nodes")
     visitor.sees(f"From packing: {nodes} ×")
-    visitor.sees("less than all on-demand")
+    visitor.sees("less than renting everything on demand")

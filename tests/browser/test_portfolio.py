@@ -73,7 +73,7 @@ def test_a_bill_alone_gives_next_months_purchases_for_what_it_runs(visitor, bill
 def test_resource_selection_hands_a_bill_to_portfolio(visitor, bill_files):
     visitor.open("selection")
     visitor.upload("demand", bill_files[-1].name, bill_files[-1])
-    visitor.choose("regionCode", "add them up")
+    visitor.choose("Region", "add them up")
     visitor.sees("This plan changes your machine types")
     visitor.sees("too short for any term to pay back")
     visitor.press("Open this file in Portfolio")

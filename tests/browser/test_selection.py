@@ -18,7 +18,7 @@ def test_from_uploads_to_a_downloaded_plan(visitor):
     visitor.upload("prices", *EXPORT)
     visitor.upload("demand", "usage.csv.gz", hourly_regions())
     visitor.sees("several series")
-    visitor.choose("REGION_NUM", "2")
+    visitor.choose("Region", "2")
     visitor.sees("Reserve 20 × m5.large 1-year no upfront in Jan 2025. That costs $10,512")
     visitor.sees("does not state the term")
     assert (

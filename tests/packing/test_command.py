@@ -56,7 +56,8 @@ def test_packing_by_peak_chooses_its_own_type_before_a_saving_is_claimed(pack):
 
 def test_a_node_size_alone_keeps_its_headline(cli):
     out = cli("pack", "--jobs", JOBS, "--capacity", 8, "--node-cost", 100).out
-    assert out.startswith("Run 8 tasks on 4 nodes: 4 (50%) fewer than packing by peak. That saves 400.00 a month.\n")
+    advice = "Run 8 tasks on 4 nodes: 4 (50%) fewer than sizing every task for its peak. That saves 400.00 a month."
+    assert out.splitlines()[0] == advice
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """What the pages' tests share."""
 
+import json
 from pathlib import Path
 
 import pandas as pd
@@ -37,3 +38,18 @@ def portfolio_file_choices(space, kind):
 def give_file(space, kind, text, **details):
     sources = (Source(f"{kind}.csv", text.encode()),)
     portfolio_file_choices(space, kind).add(Entry(kind, f"Your file: {kind}.csv", sources, **details))
+
+
+def untitled_axes(spec):
+    """The axes of a chart, given as Plotly's JSON, that show numbers and have no title."""
+    chart, found = json.loads(spec), set()
+    for trace in chart["data"]:
+        for letter in "xy":
+            name = f"{letter}axis{trace.get(f'{letter}axis', letter)[1:]}"
+            axis, values = chart["layout"].get(name, {}), trace.get(letter, [])
+            packed = isinstance(values, dict)  # as Plotly writes an array of numbers
+            numeric = packed or any(isinstance(value, int | float) for value in values)
+            in_words = "ticktext" in axis or "labelalias" in axis
+            if numeric and axis.get("visible", True) and not in_words and not axis.get("title", {}).get("text"):
+                found.add(f"{name} of {trace.get('name', trace['type'])}")
+    return sorted(found)

@@ -4,6 +4,7 @@ import pytest
 from engine.inputs.reading import attempt
 from engine.inputs.tables.source import Source
 from engine.questions.planner import PACKAGES, planner_for
+from tests.pages.builders import untitled_axes
 from ui.saving.project import project_bytes
 from ui.state.samples import SAMPLES, TEMPLATES, source_of
 from ui.state.workspace import Workspace
@@ -22,6 +23,7 @@ def test_a_page_opens_on_an_answer_and_every_tab_renders(open_page, command):
         assert not app.error, label
         assert len(app.metric) >= 4, label
         assert next(tab for tab in app.tabs if tab.label == label).children, label
+        assert [axis for chart in app.get("plotly_chart") for axis in untitled_axes(chart.proto.spec)] == [], label
 
 
 @pytest.mark.parametrize("kind", SAMPLES)

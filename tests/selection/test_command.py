@@ -72,7 +72,7 @@ def test_the_module_runs_as_a_program_without_the_dashboard_libraries():
     command = [sys.executable, *words.split(), "sample_data/synthetic_campaign_demand.csv"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert done.stdout.startswith("Reserve ")
-    assert "Proven gap" in done.stdout
+    assert "Could be cheaper by" in done.stdout
     assert "streamlit" not in done.stderr
     assert "plotly" not in done.stderr
 

@@ -73,8 +73,26 @@ def money_axis(currency: str, decimals: int = 2) -> dict[str, str]:
     return {"tickprefix": SIGNS.get(currency, ""), "hoverformat": f",.{decimals}f"}
 
 
-def methods_chart(rows: pd.DataFrame, cost: str) -> go.Figure:
-    figure = canvas("Each plan and what its method proved", cost, height=110 + 46 * len(rows))
+def money_title(what: str, currency: str, period: str = "") -> str:
+    """An axis title such as "Cost ($ a month)". Prices that name no currency get none."""
+    if not currency:
+        return f"{what} {period}".strip()
+    unit = f"{SIGNS.get(currency, chart_text(currency))} {period}".strip()
+    return f"{what} ({unit})"
+
+
+def unit_title(label: str, unit: str, currency: str) -> str:
+    """The axis title for a figure or setting. A label may end in its period, as in "Rent (a month)"."""
+    if unit in ("money", "price"):
+        what, _, period = label.removesuffix(")").partition(" (")
+        return money_title(what, currency, period)
+    if unit in ("", "count") or unit in label.lower():
+        return label
+    return f"{label} ({'%' if unit == 'share' else unit})"
+
+
+def methods_chart(rows: pd.DataFrame, cost: str, axis_title: str) -> go.Figure:
+    figure = canvas("Each plan and what its method proved", axis_title, height=110 + 46 * len(rows))
     for method, value, bound in zip(rows["Method"], rows[cost], rows["Lower bound"], strict=True):
         figure.add_scatter(
             x=[bound, value],
@@ -90,9 +108,10 @@ def methods_chart(rows: pd.DataFrame, cost: str) -> go.Figure:
     return figure.update_yaxes(autorange="reversed").update_xaxes(tickformat=",.8~r", showgrid=True)
 
 
-def sweep_chart(sweep: Sheet, shown: str, currency: str) -> go.Figure:
-    swept, kind = sweep.rows.columns[0], sweep.formats.get(shown)
-    figure = canvas(f"{shown} by {swept[0].lower()}{swept[1:]}", swept, shown, height=340)
+def sweep_chart(sweep: Sheet, swept_unit: str, shown: str, currency: str) -> go.Figure:
+    swept, kind = sweep.rows.columns[0], sweep.formats.get(shown, "")
+    x, y = unit_title(swept, swept_unit, currency), unit_title(shown, kind, currency)
+    figure = canvas(f"How “{shown}” changes", x, y, height=340)
     figure.add_scatter(x=sweep.rows[swept], y=sweep.rows[shown], mode="lines+markers", line_color=BLUE, name=shown)
     if kind in ("money", "price"):
         return figure.update_yaxes(money_axis(currency))

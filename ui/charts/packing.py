@@ -14,6 +14,7 @@ from ui.charts.common import BLUE, GREY, ORANGE, PALETTE, PURPLE, RED, TEAL, can
 from ui.elements.markup import chart_text
 
 MOST_POINTS = 3000
+DAYS = "Days since the traces began"
 HOUR_TICKS = {"tickvals": list(range(0, 25, 3)), "ticktext": [f"{hour:02}:00" for hour in range(0, 25, 3)]}
 
 
@@ -28,7 +29,7 @@ def add_limit(figure: go.Figure, span: Sequence[float], height: float, name: str
 
 
 def load_title(analysis: PackingAnalysis) -> str:
-    return "vCPUs" if analysis.in_vcpus else "Load"
+    return "Load (vCPUs)" if analysis.in_vcpus else "Load (in the jobs' own unit)"
 
 
 def polar_chart(answer: PackingAnswer) -> go.Figure:
@@ -58,9 +59,9 @@ def polar_chart(answer: PackingAnswer) -> go.Figure:
         "ticktext": HOUR_TICKS["ticktext"],
         **grid,
     }
-    return figure.update_polars(
-        angularaxis=clock, radialaxis={"angle": 67.5, "tickangle": 67.5, "nticks": 5, **grid}, bgcolor="rgba(0,0,0,0)"
-    )
+    swing = "Daily swing (vCPUs)" if answer.analysis.in_vcpus else "Daily swing in load"
+    radius = {"title": swing, "angle": 67.5, "tickangle": 67.5, "nticks": 5, **grid}
+    return figure.update_polars(angularaxis=clock, radialaxis=radius, bgcolor="rgba(0,0,0,0)")
 
 
 def convergence_chart(answers: dict[str, PackingAnswer]) -> go.Figure:
@@ -85,7 +86,7 @@ def replay_chart(answer: PackingAnswer) -> go.Figure | None:
     if not analysis.fit or not analysis.replays:
         return None
     days = analysis.fit.traces.hours[-len(analysis.replays[OURS].fullest) :] / 24
-    figure = canvas("The fullest node on unseen days", "Day", load_title(analysis), hovermode="x unified")
+    figure = canvas("The fullest node on unseen days", DAYS, load_title(analysis), hovermode="x unified")
     for name, colour in ((BY_PEAK, TEAL), (BY_PERCENTILE, ORANGE), (OURS, BLUE)):
         found = analysis.replays[name]
         block = math.ceil(len(days) / MOST_POINTS)
@@ -102,10 +103,10 @@ def replay_chart(answer: PackingAnswer) -> go.Figure | None:
     return figure
 
 
-def fit_chart(fit: Fit, job: int) -> go.Figure:
+def fit_chart(fit: Fit, job: int, load: str) -> go.Figure:
     every = math.ceil(len(fit.traces.hours) / MOST_POINTS)
     hours = fit.traces.hours[::every]
-    figure = canvas("A trace and its fitted wave", "Day", "Load of one task", height=300)
+    figure = canvas("One task's trace and its fitted wave", DAYS, load, height=300)
     figure.add_scatter(
         x=hours / 24,
         y=fit.traces.load[job, ::every],

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import plotly.graph_objects as go
 
 from engine.core.text import clip, money, plural
-from engine.questions.packing.analysis import BY_PEAK, OURS, PackingAnswer, machine_name
+from engine.questions.packing.analysis import OURS, PackingAnswer, machine_name
 from ui.charts.common import BLUE, GREY, ORANGE, canvas, faded
 from ui.elements.markup import chart_text
 
 MOST_TYPES = 6
+FOR_PEAKS = "Sized for peaks"
 OTHER = faded(GREY, 0.55)
 
 
@@ -37,9 +38,9 @@ def types_chart(answer: PackingAnswer) -> go.Figure | None:
         for row in analysis.types
         if row.monthly_cost is not None
     ]
-    title = "The cheapest node types, a month"
+    title = "Cheapest node types, a month"
     if analysis.patterns.adopted and analysis.patterns.extra_nodes:
-        title = "Node types, before patterns were cut"
+        title = "Node types, before pools were cut"
     return _bar_chart(title, bars[:MOST_TYPES]) if len(bars) > 1 else None
 
 
@@ -56,10 +57,10 @@ def saving_chart(answer: PackingAnswer) -> go.Figure:
             return LabelledBar(name, nodes, plural(nodes, "node"), colour)
         return LabelledBar(f"{name}, {plural(nodes, 'node')}", cost, money(cost, analysis.currency), colour)
 
-    by_peak = bar(BY_PEAK, analysis.nodes_by_peak, analysis.cost_by_peak, OTHER)
+    by_peak = bar(FOR_PEAKS, analysis.nodes_by_peak, analysis.cost_by_peak, OTHER)
     other = analysis.by_peak_type
     if other and other.nodes and other.name != analysis.node_type and other.monthly_cost == analysis.cost_by_peak:
-        by_peak = bar(f"{BY_PEAK} on {clip(machine_name(other.name), 20)}", other.nodes, analysis.cost_by_peak, OTHER)
+        by_peak = bar(f"{FOR_PEAKS} on {clip(machine_name(other.name), 20)}", other.nodes, analysis.cost_by_peak, OTHER)
     bars = [by_peak, bar(OURS, analysis.plan.objective, analysis.monthly_cost, BLUE)]
     if today and (today.monthly_cost is not None if priced else today.same_node):
         name = "Today" if today.source == "nodes" else "Today's requests"

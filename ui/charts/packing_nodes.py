@@ -11,7 +11,7 @@ from engine.core.arrays import Floats
 from engine.packing.joint_choice import MeasuredPlan
 from engine.questions.packing.analysis import PackingAnalysis, PackingAnswer
 from ui.charts.common import GREY, ORANGE, RED, canvas, faded
-from ui.charts.packing import HOUR_TICKS, add_limit, job_colour, load_title
+from ui.charts.packing import DAYS, HOUR_TICKS, add_limit, job_colour, load_title
 from ui.elements.markup import chart_text
 
 MOST_NODES, MOST_LAYERS, MOST_READINGS = 2000, 15, 700
@@ -33,14 +33,14 @@ def heat_chart(answer: PackingAnswer) -> go.Figure:
     else:
         title = f"{subject} through the day"
         load = counts @ analysis.plan.waves(np.arange(24.0))
-    figure = canvas(title, "Node", "", height=280)
+    figure = canvas(title, "Node number", "Time of day", height=280)
     figure.add_heatmap(
         x=nodes + 1,
         z=((load + problem.overhead_cpu) / problem.capacity).T.round(3).astype(np.float32),
         zmin=0,
         zmax=TOP_SHARE,
         colorscale=[[share / TOP_SHARE, colour] for share, colour in HEAT],
-        colorbar={"title": "CPU", "tickformat": ".0%", "thickness": 12},
+        colorbar={"title": "CPU used", "tickformat": ".0%", "thickness": 12},
         hovertemplate="Node %{x}, %{y}: %{z:.0%}<extra></extra>",
     )
     if placement.nodes <= MOST_NODE_TICKS:  # left alone, Plotly ticks fractions of a node
@@ -59,12 +59,12 @@ def node_chart(answer: PackingAnswer, node: int) -> go.Figure:
         times = _fitted_hours(analysis)[shown] / 24
         loads = counts[:, None] * plan.load[:, shown]
         margin = 0.0
-        figure = canvas("One node's measured load", "Day", load_title(analysis), hovermode="x unified")
+        figure = canvas("One node's measured load", DAYS, load_title(analysis), hovermode="x unified")
     else:
         times = np.linspace(0, 24, 97)
         loads = counts[:, None] * plan.waves(times)
         margin = np.sqrt(counts**2 @ problem.sizes.variance) * problem.usable
-        figure = canvas("One node's 24 hours", "", load_title(analysis), hovermode="x unified")
+        figure = canvas("One node's 24 hours", "Time of day", load_title(analysis), hovermode="x unified")
         figure.update_xaxes(**HOUR_TICKS)
 
     jobs = [job for job in np.argsort(-loads.mean(axis=1)).tolist() if counts[job]]

@@ -9,7 +9,7 @@ from engine.core.text import clip, money
 from engine.questions.portfolio.analysis import PortfolioAnalysis, PortfolioAnswer, Rung
 from engine.questions.portfolio.backtest import HINDSIGHT, ON_DEMAND, OURS, BacktestAnalysis
 from engine.questions.portfolio.options import KIND_NAMES
-from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, RED, TEAL, canvas, faded, label_axis, money_axis
+from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, RED, TEAL, canvas, faded, label_axis, money_axis, money_title
 from ui.elements.markup import chart_text
 
 KIND_COLOURS = {KIND_NAMES["reservation"]: PURPLE, KIND_NAMES["family-plan"]: TEAL, KIND_NAMES["compute-plan"]: BLUE}
@@ -21,7 +21,9 @@ MOST_EXPIRY_LINES = 6
 def spend_chart(answer: PortfolioAnswer) -> go.Figure:
     analysis = answer.analysis
     spend = analysis.spend
-    figure = canvas("Hourly spend, by what pays for it", y="Cost an hour", hovermode="x unified")
+    figure = canvas(
+        "Hourly spend, by what pays for it", y=money_title("Cost", answer.currency, "an hour"), hovermode="x unified"
+    )
     layers = [
         ("Already held", spend.held, GREY),
         *((f"New: {kind.lower()}", sums, KIND_COLOURS.get(kind, BLUE)) for kind, sums in spend.bought.items()),
@@ -51,7 +53,12 @@ def ladder_chart(answer: PortfolioAnswer) -> go.Figure | None:
         return None
     months = pd.period_range(analysis.first_month, periods=analysis.months, freq="M")
     labels = list(months.strftime("%b %Y"))
-    figure = canvas("Commitments and their expiries", y="Committed an hour", barmode="stack", bargap=0.12)
+    figure = canvas(
+        "Commitments and their expiries",
+        y=money_title("Committed", answer.currency, "an hour"),
+        barmode="stack",
+        bargap=0.12,
+    )
     groups: dict[tuple[str, str], list[Rung]] = {}
     for rung in analysis.ladder:
         groups.setdefault(_ladder_series(rung), []).append(rung)
@@ -103,8 +110,9 @@ def saving_chart(answer: PortfolioAnswer) -> go.Figure | None:
     curve = analysis.curve
     if not len(curve.hourly_commitments):
         return None
-    saving = f"Saving a month ({answer.currency})" if answer.currency else "Saving a month"
-    figure = canvas("Saving against the size of the commitment", "New commitment an hour", saving, height=320)
+    saving = money_title("Saving", answer.currency, "a month")
+    size = money_title("New commitment", answer.currency, "an hour")
+    figure = canvas("Saving against the size of the commitment", size, saving, height=320)
     figure.add_scatter(
         x=curve.hourly_commitments, y=curve.monthly_savings, mode="lines", line_color=BLUE, name="Saving"
     )
@@ -118,7 +126,12 @@ def pools_chart(answer: PortfolioAnswer) -> go.Figure:
     analysis = answer.analysis
     pools = analysis.pools[:MOST_POOLS]
     height = 130 + 26 * len(pools)
-    figure = canvas("Pools by uncovered spend", "A month, at on-demand prices", height=height, barmode="stack")
+    figure = canvas(
+        "Pools by uncovered spend",
+        money_title("Usage at on-demand prices", answer.currency, "a month"),
+        height=height,
+        barmode="stack",
+    )
     parts = (
         ("Left on demand", [pool.uncovered for pool in pools], ORANGE),
         ("Covered by this purchase", [pool.covered_by_purchase for pool in pools], BLUE),
@@ -134,7 +147,11 @@ def pools_chart(answer: PortfolioAnswer) -> go.Figure:
 
 
 def backtest_chart(analysis: BacktestAnalysis, currency: str) -> go.Figure:
-    figure = canvas("Each month's bill", y="Cost a month, upfront sums spread over their term", hovermode="x unified")
+    figure = canvas(
+        "Each month's bill, with upfront sums spread over their term",
+        y=money_title("Cost", currency, "a month"),
+        hovermode="x unified",
+    )
     fixed, others = {ON_DEMAND: ORANGE, OURS: BLUE, HINDSIGHT: GREY}, iter((PURPLE, TEAL, RED))
     for name, bills in analysis.bills.items():
         line = {"color": fixed.get(name) or next(others), "dash": "dot" if name == HINDSIGHT else "solid"}

@@ -9,15 +9,31 @@ import plotly.graph_objects as go
 
 from engine.core.arrays import Floats
 from engine.questions.selection.backtest import BacktestAnswer
+from engine.questions.selection.purchasing import SPEND_OFFER
 from engine.questions.selection.report import SelectionAnswer, amount
 from engine.selection import Demand, Plan
 from engine.selection.accounts import Accounts
 from engine.selection.break_even import average_costs, best_of_each_plan, intervals
 from engine.selection.decomposition import decompose
-from ui.charts.common import BLUE, COOL, GREY, ORANGE, PURPLE, RED, TEAL, WARM, canvas, colours, faded, money_axis
+from ui.charts.common import (
+    BLUE,
+    COOL,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    TEAL,
+    WARM,
+    canvas,
+    colours,
+    faded,
+    money_axis,
+    money_title,
+)
 from ui.elements.markup import chart_text
 
 MOST_SERIES = 10
+SPEND = "spend"
 
 
 def offer_colours(plan: Plan) -> dict[str, str]:
@@ -27,6 +43,20 @@ def offer_colours(plan: Plan) -> dict[str, str]:
     ranked = [offers[j] for j in np.argsort(-supply) if supply[j] > 0] + best_of_each_plan(offers)
     reserved = colours((offer.name for offer in ranked if not offer.on_demand), COOL)
     return reserved | colours((offer.name for offer in ranked if offer.on_demand), WARM)
+
+
+def capacity_unit(plan: Plan) -> str:
+    """What capacity counts. Offers that list their memory are machines, whose capacity the filters take as vCPUs."""
+    machines = [offer for offer in plan.problem.offers if not offer.hourly_commitment]
+    if any(offer.name == SPEND_OFFER.name for offer in machines):
+        return SPEND
+    sized = all(offer.memory_gb and offer.capacity % 1 == 0 for offer in machines)
+    return "vCPUs" if sized and any(offer.capacity > 1 for offer in machines) else "price list's units"
+
+
+def capacity_title(what: str, plan: Plan, currency: str) -> str:
+    unit = capacity_unit(plan)
+    return money_title("On-demand spend", currency, "an hour") if unit == SPEND else f"{what} ({unit})"
 
 
 def month_axis(demand: Demand) -> list[int] | list[str]:
@@ -47,7 +77,8 @@ def monthly_canvas(title: str, demand: Demand, y: str, **layout: Any) -> go.Figu
 def supply_chart(answer: SelectionAnswer) -> go.Figure:
     accounts = answer.analysis
     demand, months = accounts.plan.problem.demand, month_axis(accounts.plan.problem.demand)
-    figure = monthly_canvas("Supply under demand", demand, "Capacity" if demand.whole_machines else "Mean capacity")
+    capacity = capacity_title("Capacity" if demand.whole_machines else "Mean capacity", accounts.plan, answer.currency)
+    figure = monthly_canvas("What meets the demand each month", demand, capacity)
     add_offer_bars(figure, accounts.plan, accounts.supply, accounts.held_in_use)
     if accounts.reserved.any():
         line = {"color": GREY, "width": 2, "dash": "dot", "shape": "hvh"}
@@ -103,7 +134,7 @@ def timeline_chart(answer: SelectionAnswer) -> go.Figure:
         )
     end = max([demand.months, *(purchase.month - 1 + terms[purchase.offer] for purchase in purchases)])
     ticks = list(range(0, end + 1, 6 if end <= 48 else 12))
-    figure.add_vline(demand.months, line={"color": GREY, "dash": "dash"}, annotation_text="Horizon")
+    figure.add_vline(demand.months, line={"color": GREY, "dash": "dash"}, annotation_text="End of the plan")
     figure.update_xaxes(
         tickvals=ticks, ticktext=[demand.label(t) for t in ticks], range=[-0.02 * end, 1.07 * end], showgrid=True
     )
@@ -112,7 +143,7 @@ def timeline_chart(answer: SelectionAnswer) -> go.Figure:
 
 def cash_chart(accounts: Accounts, currency: str) -> go.Figure:
     demand = accounts.plan.problem.demand
-    figure = monthly_canvas("Cash due by month", demand, "Cash due", height=320)
+    figure = monthly_canvas("Cash due by month", demand, money_title("Cash due", currency, "a month"), height=320)
     parts = (
         ("Upfront", accounts.upfront, BLUE),
         ("Monthly fees", accounts.fees, TEAL),
@@ -129,7 +160,9 @@ def break_even_chart(answer: SelectionAnswer) -> go.Figure:
     plan = answer.analysis.plan
     months, palette = plan.problem.months, offer_colours(plan)
     used, leaders = np.arange(1.0, months + 1), best_of_each_plan(plan.problem.offers)
-    figure = canvas("Break-even curves", "Months of use", "Cost per unit of capacity and month", hovermode="x unified")
+    each = "a vCPU" if capacity_unit(plan) == "vCPUs" else "a unit of capacity"
+    cost = money_title(f"Cost of {each}", answer.currency, "a month")
+    figure = canvas("The longer it is used, the less a reservation costs", "Months of use", cost, hovermode="x unified")
     curves = average_costs(leaders, used)
     for offer, curve in zip(leaders, curves, strict=True):
         figure.add_scatter(x=used, y=curve, name=chart_text(offer.name), mode="lines", line_color=palette[offer.name])
@@ -144,7 +177,8 @@ def bands_chart(answer: SelectionAnswer) -> go.Figure:
     plan = answer.analysis.plan
     demand, palette = plan.problem.demand, offer_colours(plan)
     shades = {offer.payment_plan: palette[offer.name] for offer in best_of_each_plan(plan.problem.offers)}
-    figure = monthly_canvas("Demand bands of the decomposition", demand, "Demand", showlegend=True)
+    height = capacity_title("Demand", plan, answer.currency)
+    figure = monthly_canvas("Demand, by how long it lasts", demand, height, showlegend=True)
     for band in decompose(plan.problem):
         low, high = (f"{months:.0f}" for months in (min(band.months_used), max(band.months_used)))
         span = low if low == high else f"{low} to {high}"
@@ -154,7 +188,11 @@ def bands_chart(answer: SelectionAnswer) -> go.Figure:
 
 
 def backtest_chart(studied: BacktestAnswer, currency: str) -> go.Figure:
-    figure = canvas("Each month's bill", y="Cost, with upfront sums spread over their term", hovermode="x unified")
+    figure = canvas(
+        "Each month's bill, with upfront sums spread over their term",
+        y=money_title("Cost", currency, "a month"),
+        hovermode="x unified",
+    )
     for (name, bills), colour in zip(studied.analysis.items(), (ORANGE, PURPLE, BLUE, GREY), strict=True):
         figure.add_scatter(x=bills.index, y=bills, name=name, mode="lines", line_color=colour)
     return figure.update_yaxes(rangemode="tozero", **money_axis(currency, 0)).update_xaxes(nticks=12)

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
+from engine.core.text import plural
 from engine.questions.answer import StudyAnswer
 from engine.questions.uncertainty.analysis import AVERAGE, ON_DEMAND, OURS, UncertaintyAnswer
 from engine.uncertainty.l_shaped import CutRound
 from engine.uncertainty.saa import Sampling
-from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, RED, add_band, canvas, faded, money_axis
-from ui.charts.selection import add_offer_bars, month_axis, monthly_canvas
+from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, RED, add_band, canvas, faded, money_axis, money_title
+from ui.charts.selection import add_offer_bars, capacity_title, month_axis, monthly_canvas
 
 PLAN_COLOURS = {OURS: BLUE, AVERAGE: PURPLE, ON_DEMAND: ORANGE}
 
@@ -21,7 +22,8 @@ def fan_chart(answer: UncertaintyAnswer) -> go.Figure:
     plans = answer.analysis.plans
     plan, pooled = plans[OURS].on_average, plans[OURS].problem.pooled
     months, capacity = month_axis(pooled.demand), pooled.market.capacity
-    figure = monthly_canvas("Possible demand over committed capacity", pooled.demand, "Capacity", height=410)
+    height = capacity_title("Capacity", plan, answer.currency)
+    figure = monthly_canvas("What is reserved, and what demand could be", pooled.demand, height, height=410)
     add_offer_bars(figure, plan, plan.held * capacity[:, None], pooled.held_capacity)
     figure.update_traces(opacity=0.6)
     quantiles = np.array([np.quantile(values, [0.05, 0.25, 0.5, 0.75, 0.95]) for values in pooled.demand.readings]).T
@@ -30,12 +32,13 @@ def fan_chart(answer: UncertaintyAnswer) -> go.Figure:
     figure.add_scatter(x=months, y=quantiles[2], name="Median demand", mode="lines", line_color=RED)
     rival = capacity @ pooled.market.held(plans[AVERAGE].bought) + pooled.held_capacity
     line = {"color": GREY, "width": 2, "dash": "dot", "shape": "hvh"}
-    return figure.add_scatter(x=months, y=rival, name="Reserved if planning on the average", mode="lines", line=line)
+    return figure.add_scatter(x=months, y=rival, name="Reserved by a plan for average demand", mode="lines", line=line)
 
 
 def distribution_chart(answer: UncertaintyAnswer) -> go.Figure:
     plans = answer.analysis.plans
-    figure = canvas("What each plan could cost", "Total cost", "Share of scenarios", barmode="overlay", bargap=0.03)
+    cost = money_title("Total cost", answer.currency, f"over {plural(plans[OURS].problem.scenarios.months, 'month')}")
+    figure = canvas("What each plan could cost", cost, "Share of futures (%)", barmode="overlay", bargap=0.03)
     low, high = np.quantile([plan.costs for plan in plans.values()], [0, 0.995])
     edges = np.linspace(low - 1e-6, max(high, low * 1.01 + 1e-3), 61)
     for name, plan in plans.items():
@@ -55,7 +58,7 @@ def distribution_chart(answer: UncertaintyAnswer) -> go.Figure:
 
 def bounds_chart(sampling: Sampling, currency: str) -> go.Figure:
     samples = np.arange(len(sampling.sample_costs)) + 1
-    figure = canvas("Bounds from sampling", "Sample", "Cost")
+    figure = canvas("How near the best is this plan?", "Sample number", money_title("Total cost", currency))
     span = [0.5, len(samples) + 0.5]
     for name, estimate, colour in (
         ("This plan, on fresh scenarios", sampling.upper, BLUE),
@@ -78,7 +81,8 @@ def bounds_chart(sampling: Sampling, currency: str) -> go.Figure:
 def frontier_chart(studied: StudyAnswer[None], currency: str, chosen: float) -> go.Figure:
     rows = studied.sheet.rows
     points = rows.groupby(["Expected cost", "Cost in a bad case"], sort=False)["Risk aversion"].agg(list).reset_index()
-    figure = canvas("Expected cost against the worst 5%", "Expected cost", "Cost in a bad case")
+    expected, bad = money_title("Expected cost", currency), money_title("Cost in a bad case", currency)
+    figure = canvas("Expected cost against the worst 5%", expected, bad)
     figure.add_scatter(
         x=points["Expected cost"],
         y=points["Cost in a bad case"],
@@ -94,7 +98,9 @@ def frontier_chart(studied: StudyAnswer[None], currency: str, chosen: float) -> 
 
 
 def convergence_chart(iterations: Sequence[CutRound], currency: str) -> go.Figure:
-    figure = canvas("L-shaped convergence", "Iteration", "Cost", height=320, hovermode="x unified")
+    figure = canvas(
+        "L-shaped convergence", "Iteration", money_title("Total cost", currency), height=320, hovermode="x unified"
+    )
     steps = np.arange(len(iterations)) + 1
     figure.add_scatter(x=steps, y=[i.upper_bound for i in iterations], name="Best plan", line_color=BLUE)
     figure.add_scatter(x=steps, y=[i.lower_bound for i in iterations], name="Lower bound", line_color=GREY)

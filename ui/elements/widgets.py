@@ -10,12 +10,19 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from engine.inputs.tables.dialogue import Question
+from engine.inputs.tables.dialogue import Dialogue, Question
 from engine.inputs.tables.source import Source
 from engine.questions.settings import Setting
-from ui.elements.markup import markdown
+from ui.elements.markup import bullets, markdown
 from ui.state.workspace import Entry
 from ui.workers.hosting import LONGEST_SOLVE
+
+CHOICE_LABELS = {  # by a question's topic, for answers that are spelled for the command line
+    "unit": {"vcpus": "vCPUs"},
+    "capacities": {"from-names": "take them from the machines' names"},
+    "date_order": {"day-first": "day first", "month-first": "month first"},
+    "gaps": {"hold": "keep the last reading", "skip": "skip them", "zero": "count as zero"},
+}
 
 
 def mirrored(key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
@@ -75,11 +82,31 @@ def setting_widget(
         )
 
 
+def file_facts(dialogue: Dialogue, remarks: Sequence[str]) -> None:
+    """What was understood of a file. Its own names for the columns wait in a tooltip."""
+    facts = {fact: f"{fact}: {text}" for fact, text in dialogue.facts.items()}
+    columns = [facts.pop(fact) for fact in dialogue.facts if fact.startswith("Columns")]
+    st.markdown(bullets([*facts.values(), *remarks]))
+    if columns:
+        st.caption("Which columns were read", help=bullets(columns), width="content")
+
+
 def question_widget(entry: Entry, question: Question) -> None:
     key = f"question:{entry.kind}:{entry.label}:{question.key}"
     common = mirrored(key, question.answer, partial(_answer, entry, question))
+    topic, _, column = question.topic.partition(":")
+    if topic == "where":
+        common["help"] = markdown(f"The file's column “{column}”.")
     if question.choices:
-        st.selectbox(markdown(question.prompt), question.choices, index=None, placeholder="Choose one", **common)
+        labels = CHOICE_LABELS.get(topic, {})
+        st.selectbox(
+            markdown(question.prompt),
+            question.choices,
+            index=None,
+            format_func=lambda choice: labels.get(choice, choice),
+            placeholder="Choose one",
+            **common,
+        )
     else:
         st.text_input(markdown(question.prompt), **common)
 

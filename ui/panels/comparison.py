@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.questions.answer import Answer, Sheet, gap_text
-from ui.charts.common import methods_chart
+from ui.charts.common import methods_chart, unit_title
 from ui.elements import display
 from ui.elements.markup import markdown
 from ui.panels.solving import reply_to
@@ -28,7 +28,8 @@ def compare_methods(request: Request, *, in_money: bool = True) -> None:
     if not answers:
         return
     first = next(iter(answers.values()))
-    cost = next(figure.label for figure in first.figures if figure.key == "objective")
+    objective = next(figure for figure in first.figures if figure.key == "objective")
+    cost = objective.label
     best = min(answer.result.objective for answer in answers.values())
     rows = pd.DataFrame(
         {
@@ -46,7 +47,7 @@ def compare_methods(request: Request, *, in_money: bool = True) -> None:
     display.sheet(
         Sheet("Methods side by side", rows, formats), first.currency, f"{request.planner.command}_methods.csv"
     )
-    display.chart(methods_chart(rows, cost))
+    display.chart(methods_chart(rows, cost, unit_title(cost, objective.unit, first.currency)))
     for label, answer in answers.items():
         for note in answer.result.notes:
             st.caption(f"**{label}**: {markdown(note)}")

@@ -8,8 +8,7 @@ import streamlit as st
 
 from engine.inputs.reading import KINDS, Reading
 from engine.questions.files import FileSlot
-from ui.elements.markup import bullets
-from ui.elements.widgets import download, emptied_uploader, mirrored, question_widget
+from ui.elements.widgets import download, emptied_uploader, file_facts, mirrored, question_widget
 from ui.panels.uploads import show_refusal, take_upload
 from ui.state.samples import TEMPLATES
 from ui.state.workspace import NO_FILE, workspace
@@ -59,9 +58,7 @@ def file_details(slot: FileSlot, reading: Reading | None) -> None:
     with st.container(horizontal=True, gap="small", vertical_alignment="center"):
         if reading:
             with st.popover("How it was read", type="tertiary", icon=":material/fact_check:"):
-                dialogue = reading.dialogue
-                facts = (f"{fact}: {text}" for fact, text in dialogue.facts.items())
-                st.markdown(bullets([*facts, *dialogue.warnings, *dialogue.notes]))
+                file_facts(reading.dialogue, [*reading.dialogue.warnings, *reading.dialogue.notes])
                 for question in settled:
                     if question.routine:
                         question_widget(file_choices.entry, question)

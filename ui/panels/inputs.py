@@ -7,8 +7,8 @@ import streamlit as st
 from engine.inputs.reading import Reading
 from engine.inputs.tables.dialogue import OpenQuestionError
 from engine.questions.planner import Planner
-from ui.elements.markup import bullets, markdown
-from ui.elements.widgets import question_widget
+from ui.elements.markup import markdown
+from ui.elements.widgets import file_facts, question_widget
 from ui.panels.files import file_details, file_picker
 from ui.panels.sidebar import current_values, settings_panel, show_setting
 from ui.panels.solving import reading_of
@@ -63,11 +63,11 @@ def show_fault(entry: Entry, reading: Reading) -> None:
 
 
 def show_understood(entry: Entry, reading: Reading) -> None:
-    facts = reading.dialogue.facts
+    facts = {fact: text for fact, text in reading.dialogue.facts.items() if not fact.startswith("Columns")}
     gist = facts.get("Period") or facts.get("Offers") or facts.get("Usage") or next(reversed(facts.values()), "a table")
     title = markdown(f"{entry.label.partition(': ')[2]} was read as: {gist}")
     with st.expander(title, icon=":material/fact_check:", type="compact"):
-        st.markdown(bullets([*(f"{fact}: {text}" for fact, text in facts.items()), *reading.dialogue.notes]))
+        file_facts(reading.dialogue, reading.dialogue.notes)
         st.dataframe(reading.table.head(5), hide_index=True)
         if reading.dialogue.questions:
             st.caption("To change a column, series or unit, open 'How it was read' in the sidebar.")

@@ -117,9 +117,9 @@ def _offer_patterns(analysis: PackingAnalysis) -> None:
     if patterns.adopted or patterns.fewest >= patterns.otherwise:
         return
     st.button(
-        markdown(f"Use {plural(patterns.fewest, 'node pattern')}, for {extra_cost(analysis)}"),
+        markdown(f"Use {plural(patterns.fewest, 'node pool')}, for {extra_cost(analysis)}"),
         icon=":material/filter_list:",
-        help=f"In place of {patterns.otherwise:,}. Each is a node pool to run.",
+        help=f"In place of {patterns.otherwise:,}. Each pool has its own mix, or pattern, of tasks on a node.",
         on_click=_setter("fewest_patterns", True),
     )
 

@@ -9,6 +9,7 @@ import streamlit as st
 from ui.elements import display
 from ui.elements.markup import bullets, markdown
 from ui.saving.contents import ExportContents
+from ui.saving.headlines import tells_same_result
 from ui.state.pins import Pin, changed_figures, changed_inputs, mismatch
 from ui.state.workspace import workspace
 
@@ -25,7 +26,7 @@ def pinned_panel(command: str, contents: ExportContents) -> None:
             remove = partial(workspace().pins[command].remove, pin)
             st.button("Remove pin", icon=":material/close:", type="tertiary", on_click=remove)
         inputs = changed_inputs(pin, now)
-        if inputs.rows.empty and pin.headline == now.headline:
+        if inputs.rows.empty and tells_same_result(pin.headline, contents.answer):
             st.caption("This is the pinned result. Change an input to see both side by side.")
             return
         if why := mismatch(pin, now):

@@ -64,7 +64,7 @@ def sweep_tab(request: Request, answer: Answer) -> None:
         workspace().halted = None
     if sweep := current_sweep(request):
         sweep.studied = sweep.studied or _run(request, sweep.setting, sweep.values, answer)
-        _show(sweep.studied, answer.currency, command)
+        _show(sweep.studied, sweep.setting, answer.currency, command)
     else:
         st.caption(f"Each step is a full solve of up to {request.values['time_limit']:g} s.")
 
@@ -107,10 +107,10 @@ def _run(request: Request, setting: Setting, values: list[float], answer: Answer
     )
 
 
-def _show(studied: StudyAnswer, currency: str, command: str) -> None:
+def _show(studied: StudyAnswer, setting: Setting, currency: str, command: str) -> None:
     if studied.notes:
         st.warning(bullets(studied.notes))
     if figures := list(studied.sheet.rows.columns[1:]):
         shown = st.selectbox("Figure to chart", figures, width=300)
-        display.chart(sweep_chart(studied.sheet, shown, currency))
+        display.chart(sweep_chart(studied.sheet, setting.unit, shown, currency))
         display.sheet(studied.sheet, currency, f"{command}_sweep.csv")

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from engine.core.text import money, number, percent
+from engine.inputs.tables.titles import column_title
 from engine.questions.answer import Figure, Sheet
 from ui.saving.contents import ExportContents
+from ui.state.former_words import in_todays_words
 
 MOST_PINS = 8
 
@@ -44,18 +46,26 @@ def mismatch(pin: Pin, now: Pin) -> str:
 
 
 def changed_inputs(pin: Pin, now: Pin) -> Sheet:
-    labels = dict.fromkeys([*pin.assumptions, *now.assumptions])
-    rows = [(label, *(side.assumptions.get(label, "not used") for side in (pin, now))) for label in labels]
+    old = {_todays_label(in_todays_words(label), now): in_todays_words(text) for label, text in pin.assumptions.items()}
+    new = now.assumptions
+    rows = [(label, old.get(label, "not used"), new.get(label, "not used")) for label in {**old, **new}]
     table = pd.DataFrame([row for row in rows if row[1] != row[2]], columns=["Input", "Pinned", "Now"])
     return Sheet("What changed", table, empty="The inputs are the same.")
 
 
+def _todays_label(label: str, now: Pin) -> str:
+    """Saved pins may name a choice within a file by its raw column, as in "Demand: REGION_NUM"."""
+    slot, _, column = label.partition(": ")
+    titled = f"{slot}: {column_title(column)}"
+    return titled if label not in now.assumptions and titled in now.assumptions else label
+
+
 def changed_figures(pin: Pin, now: Pin) -> Sheet:
-    old, new = ({figure.label: figure for figure in side.figures} for side in (pin, now))
+    old, new = ({figure.key: figure for figure in side.figures} for side in (pin, now))
     absent = Figure("", "", None, "–", "")
-    pairs = {label: (old.get(label, absent), new.get(label, absent)) for label in new | old}
+    pairs = [(old.get(key, absent), new.get(key, absent)) for key in new | old]
     comparable = not mismatch(pin, now)
-    rows = [(label, a.text, b.text, _change(a, b, now.currency, comparable)) for label, (a, b) in pairs.items()]
+    rows = [(b.label or a.label, a.text, b.text, _change(a, b, now.currency, comparable)) for a, b in pairs]
     return Sheet("What it costs", pd.DataFrame(rows, columns=["Figure", "Pinned", "Now", "Change"]))
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from engine.core.text import money, number, percent, plural
 from engine.questions.packing.analysis import OURS, PackingAnalysis
 
+SIZING_FOR_PEAKS = "sizing every task for its peak"
+
 
 def headline_of(analysis: PackingAnalysis) -> str:
     return " ".join(filter(None, (_advice(analysis), _left_out(analysis), _overloads(analysis))))
@@ -43,11 +45,11 @@ def _against_today(analysis: PackingAnalysis) -> str:
 def _against_peak(analysis: PackingAnalysis) -> str:
     if analysis.types and analysis.cost_by_peak and analysis.saving_on_peak is not None:
         change = _cheaper(analysis.saving_on_peak, analysis.cost_by_peak, analysis.currency)
-        return f"{change} packing by peak on its own cheapest type."
+        return f"{change} {SIZING_FOR_PEAKS}."
     saved = analysis.nodes_by_peak - analysis.plan.objective
     if not saved:
-        return "as many as packing by peak needs."
-    words = f"{_fewer(saved, analysis.nodes_by_peak)} than packing by peak."
+        return f"the same as {SIZING_FOR_PEAKS}."
+    words = f"{_fewer(saved, analysis.nodes_by_peak)} than {SIZING_FOR_PEAKS}."
     if analysis.node_cost and saved > 0:
         words += f" That saves {money(saved * analysis.node_cost, analysis.currency)} a month."
     return words
@@ -77,5 +79,5 @@ def _overloads(analysis: PackingAnalysis) -> str:
         return ""
     if analysis.basis == "waves":
         rate = percent(ours.peak_overload_rate, 2)
-        return f"On unseen days, nodes were overloaded {rate} of the time at their daily peak."
-    return f"On unseen days, nodes were overloaded {percent(ours.overload_rate, 2)} of the time."
+        return f"In a test on later days, nodes were overloaded {rate} of the time at their daily peak."
+    return f"In a test on later days, nodes were overloaded {percent(ours.overload_rate, 2)} of the time."

@@ -64,6 +64,7 @@ class PackingOptions:
         unset="The cluster's",
         page_default=CAPACITY,
         only_if=conditions.uses_given_size,
+        unit="in the jobs' unit of load",
     )
     memory: float | None = setting(
         "Node memory",
@@ -75,6 +76,7 @@ class PackingOptions:
         step=16,
         unset="The cluster's, or no limit",
         only_if=conditions.uses_given_size,
+        unit="in the jobs' unit",
     )
     node_cost: float | None = setting(
         "Cost of a node (a month)",
@@ -86,6 +88,7 @@ class PackingOptions:
         unset="Not given",
         page_default=500.0,
         only_if=conditions.takes_node_cost,
+        unit="money",
     )
     cost_currency: str = setting(
         "Currency",
@@ -182,6 +185,7 @@ class PackingOptions:
         group=RULES,
         step=0.1,
         unset="The cluster's, or none",
+        unit="in the unit of its capacity",
     )
     overhead_memory: float | None = setting(
         "Memory overhead of a node",
@@ -191,6 +195,7 @@ class PackingOptions:
         group=RULES,
         step=0.5,
         unset="The cluster's, or none",
+        unit="in the unit of its memory",
     )
     spare_nodes: int = setting(
         "Spare nodes", "whole", 0, "Empty nodes, paid for, that take over from one that fails.", group=RULES, most=1e5
@@ -212,6 +217,7 @@ class PackingOptions:
         least=1e-9,
         unset="Not stated",
         only_if=conditions.uses_table_or_traces,
+        unit="in the file's unit",
     )
     memory_per_gib: float | None = setting(
         "Memory that fills one GiB",
@@ -222,6 +228,7 @@ class PackingOptions:
         least=1e-9,
         unset="Not stated",
         only_if=conditions.uses_table_or_traces,
+        unit="in the file's unit",
     )
     method: str = shared_setting(METHOD)
     time_limit: float = shared_setting(TIME_LIMIT)

@@ -87,6 +87,6 @@ def _overload_warning(analysis: PackingAnalysis) -> str:
             f"{percent(ours.overload_rate, 2)} of the whole day. Add headroom."
         )
     return (
-        f"On unseen days, nodes were overloaded {percent(ours.overload_rate, 2)} of the time, which is above the risk "
+        f"On later days, nodes were overloaded {percent(ours.overload_rate, 2)} of the time, which is above the risk "
         "that you set. Add headroom, or fit more days."
     )

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from engine.core.result import Result
 from engine.core.text import money, plural
 from engine.packing.bounds import volume_bound
 from engine.packing.plan import Plan
-from engine.questions.answer import Answer, Figure, Sheet, gap_figure, gap_text
+from engine.questions.answer import Answer, Figure, Sheet, gap_figure
 from engine.questions.packing.analysis import PackingAnalysis, PackingAnswer
-from engine.questions.packing.headline import headline_of
+from engine.questions.packing.headline import SIZING_FOR_PEAKS, headline_of
 from engine.questions.packing.sheets import sheets_of
 
 
@@ -48,7 +48,7 @@ def _figures(result: Result[Plan], analysis: PackingAnalysis) -> tuple[Figure, .
 
 
 def _nodes_figure(result: Result[Plan], analysis: PackingAnalysis) -> Figure:
-    nodes, remark = analysis.plan.objective, "packed on measured load"
+    nodes, remark = analysis.plan.objective, "for the measured load"
     if analysis.types:
         remark = analysis.machine
     elif result.lower_bound is not None:
@@ -76,14 +76,14 @@ def _cost_figure(analysis: PackingAnalysis) -> Figure:
 def _peak_figures(analysis: PackingAnalysis) -> tuple[Figure, Figure]:
     saved = analysis.nodes_by_peak - analysis.plan.objective
     meaning = "Against a good packing on the same node that gives every task its own peak all day."
-    remark = f"packing by peak: {analysis.nodes_by_peak:,}"
-    nodes_label, money_label, money_remark = "Nodes saved", "Money saved a month", _at_node_cost(analysis)
+    remark = f"against {analysis.nodes_by_peak:,} when {SIZING_FOR_PEAKS}"
+    nodes_label, money_label, money_remark = "Nodes saved", "Saving a month", _at_node_cost(analysis)
     if analysis.today:
-        nodes_label, money_label = "Nodes saved on packing by peak", "Money saved on packing by peak"
+        nodes_label, money_label = "Nodes saved on sizing for peaks", "Saving a month on sizing for peaks"
     money_meaning = meaning
     if analysis.types and analysis.cost_by_peak is not None:
         money_meaning = "Against a good packing that gives every task its own peak all day, on its own cheapest type."
-        money_remark = f"packing by peak: {money(analysis.cost_by_peak, analysis.currency)}"
+        money_remark = f"against {money(analysis.cost_by_peak, analysis.currency)} when {SIZING_FOR_PEAKS}"
     return (
         Figure("nodes_saved", nodes_label, saved, f"{saved:,}", meaning, remark, unit="count"),
         _money_figure(
@@ -100,9 +100,11 @@ def _today_figures(analysis: PackingAnalysis) -> list[Figure]:
     remark = "as listed" if today.source == "nodes" else "by today's requests"
     figures = [Figure("nodes_today", "Nodes today", today.nodes, f"{today.nodes:,}", meaning, remark, unit="count")]
     if today.monthly_cost is not None and analysis.saving_on_today is not None:
-        saving, remark = analysis.saving_on_today, f"today: {money(today.monthly_cost, analysis.currency)}"
+        saving, remark = analysis.saving_on_today, f"against {money(today.monthly_cost, analysis.currency)} today"
         meaning = "A month of today's nodes, less the plan's, at the same prices."
-        figures.insert(0, _money_figure("saving_on_today", "Saved a month", saving, analysis.currency, meaning, remark))
+        figures.insert(
+            0, _money_figure("saving_on_today", "Saving a month", saving, analysis.currency, meaning, remark)
+        )
     return figures
 
 
@@ -114,8 +116,8 @@ def _patterns_figure(analysis: PackingAnalysis) -> Figure:
         remark = f"in place of {patterns.otherwise:,}, for {extra_cost(analysis)}"
     else:
         remark = f"or {patterns.fewest:,} for {extra_cost(analysis)}"
-    meaning = "Different mixes of tasks on a node. Each is a node pool to run."
-    return Figure("patterns", "Node patterns", count, f"{count:,}", meaning, remark, unit="count")
+    meaning = "Node patterns: the different mixes of tasks on a node. Each needs its own pool of nodes."
+    return Figure("patterns", "Node pools to run", count, f"{count:,}", meaning, remark, unit="count")
 
 
 def extra_cost(analysis: PackingAnalysis) -> str:
@@ -130,8 +132,8 @@ def extra_cost(analysis: PackingAnalysis) -> str:
 def _gap_figure(result: Result[Plan], analysis: PackingAnalysis) -> Figure:
     if analysis.basis == "waves":
         return gap_figure(result)
-    meaning = "Only a plan on daily waves has a proven bound."
-    return Figure("gap", "Proven gap", None, gap_text(None), meaning, "packed on measured load", unit="share")
+    meaning = "Only a plan on daily waves has a proven gap."
+    return replace(gap_figure(replace(result, lower_bound=None)), help=meaning, remark="packed on measured load")
 
 
 def _requests(sheet: Sheet) -> list[dict[Hashable, object]]:

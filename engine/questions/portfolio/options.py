@@ -166,6 +166,7 @@ class PortfolioOptions:
         group=MONEY,
         step=1000,
         unset="No cap",
+        unit="money",
     )
     cost_of_capital: float = setting(
         "Cost of capital (% a year)",

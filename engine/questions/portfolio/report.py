@@ -17,6 +17,7 @@ from engine.questions.portfolio.analysis import PlannedPurchases, PortfolioAnswe
 from engine.questions.portfolio.sheets import all_sheets
 from engine.questions.portfolio.situation import Situation
 from engine.questions.portfolio.wording import fall_text, headline, hourly_text
+from engine.questions.selection.figures import span_text
 
 
 def report(situation: Situation, result: Result[Plan], nothing: Plan, this_month: pd.Period) -> PortfolioAnswer:
@@ -79,7 +80,7 @@ def _purchase_figures(situation: Situation, appraisal: Appraisal) -> tuple[Figur
     basis = f"Measured on {situation.measured_on}."
     terms = sorted(set(situation.problem.terms[appraisal.bought > 0].tolist()))
     if fall is not None:
-        fall_remark = "before it loses money"
+        fall_remark = "before the purchase loses money"
     else:
         fall_remark = "it loses money already" if terms else "nothing is bought"
     hourly = float(appraisal.bought.sum())
@@ -91,6 +92,7 @@ def _purchase_figures(situation: Situation, appraisal: Appraisal) -> tuple[Figur
             currency,
             f"Against buying nothing more. {basis} Upfront sums are spread over the term, and fees on what you hold "
             "are owed either way.",
+            "against buying nothing more",
         ),
         Figure(
             "break_even_fall",
@@ -108,9 +110,16 @@ def _purchase_figures(situation: Situation, appraisal: Appraisal) -> tuple[Figur
             appraisal.total_committed,
             currency,
             "All that this month's purchase costs over its term, used or not.",
-            f"over {' and '.join(map(str, terms))} months" if terms else "",
+            f"over {' and '.join(map(str, terms))} months, used or not" if terms else "nothing is bought",
         ),
-        _money("cash_now", "Cash due now", appraisal.cash_now, currency, "The upfront part of this month's purchase."),
+        _money(
+            "cash_now",
+            "Cash due now",
+            appraisal.cash_now,
+            currency,
+            "The upfront part of this month's purchase.",
+            "paid once, upfront" if appraisal.cash_now else "nothing is paid upfront",
+        ),
         Figure(
             "hourly_commitment",
             "New commitment an hour",
@@ -126,9 +135,7 @@ def _purchase_figures(situation: Situation, appraisal: Appraisal) -> tuple[Figur
 
 def _plan_figures(situation: Situation, result: Result[Plan], nothing: Plan) -> tuple[Figure, ...]:
     currency, problem = situation.currency, situation.problem
-    span = f"over {plural(problem.months, 'month')}"
-    if problem.cost_of_capital:
-        span += ", present value"
+    span = span_text(problem.months, problem.cost_of_capital)
     charged = "the part of each term inside the horizon" if problem.pro_rata else "every term in full"
     cost_help = f"All purchases and on-demand usage, counting {charged}. Fees on what you hold are left out."
     cost_label, saving_label, gap = "Total cost", "Total saving", gap_figure(result)
@@ -137,7 +144,7 @@ def _plan_figures(situation: Situation, result: Result[Plan], nothing: Plan) -> 
         cost_help += " It is the mean over the forecast's scenarios."
         gap = replace(
             gap,
-            label="Gap on the forecast",
+            label="Could be cheaper on the forecast by",
             help="The most that a schedule of purchases fixed today could save on this forecast. The advice gives "
             "that up on purpose: it buys for growth only when it comes, and allows for machines being replaced. "
             "The gap says nothing of whether the forecast will come true.",

@@ -79,15 +79,16 @@ def headline(situation: Situation, plan: Plan, appraisal: Appraisal) -> str:
         basis += ", at assumed rates,"
     amount = money(abs(appraisal.monthly_saving), situation.currency)
     if appraisal.break_even_fall is None:
-        return f"{order} {basis} that loses {amount} a month: it is bought for the usage to come."
+        return f"{order} {basis} that costs {amount} a month more than buying nothing: it is for the usage to come."
     fall = fall_text(appraisal.break_even_fall)
-    return f"{order} {basis} that saves {amount} a month, and usage can fall {fall} before it loses money."
+    saving = f"{basis} that saves {amount} a month against buying nothing"
+    return f"{order} {saving}, and usage can fall {fall} before it loses money."
 
 
 def _why_nothing(situation: Situation, plan: Plan, appraisal: Appraisal) -> str:
     options, problem = situation.options, situation.problem
     if options.method == "none":
-        return "The method 'none' only bills what you hold."
+        return "The chosen method makes no purchase, and only bills what you hold."
     if not situation.for_sale.any():
         if any(commitment.for_sale for commitment in situation.priced.tariff.commitments):
             return "The allowed terms, kinds and payment options rule out every commitment that covers this usage."
@@ -125,7 +126,7 @@ def _why_none_pays(situation: Situation, appraisal: Appraisal, savings: Floats) 
             "full. If it goes on afterwards, charge long terms pro rata (--pro-rata)."
         )
     if options.method == "look-back":
-        return "The look-back rule finds nothing to top up."
+        return "The providers' rule, which looks back at recent usage, finds nothing to add."
     reasons = ["the forecast" if options.from_history else "the later months"]
     if any(change.month > 1 for change in situation.changes):
         reasons.append("your what-ifs")

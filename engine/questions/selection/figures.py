@@ -10,15 +10,19 @@ from engine.selection.plan import Plan
 
 
 def baseline_name(plan: Plan) -> str:
-    return "buying nothing more" if plan.problem.held else "all on-demand"
+    return "buying nothing more" if plan.problem.held else "renting everything on demand"
+
+
+def span_text(months: int, cost_of_capital: float) -> str:
+    """The period that a total covers."""
+    span = f"over {plural(months, 'month')}"
+    return f"{span} in present value" if cost_of_capital else span
 
 
 def selection_figures(result: Result[Plan], accounts: Accounts, currency: str) -> tuple[Figure, ...]:
     baseline, problem = accounts.on_demand_cost, result.plan.problem
     saving = None if baseline is None else baseline - result.objective
-    span = f"over {plural(problem.months, 'month')}"
-    if problem.cost_of_capital:
-        span += ", present value"
+    span = span_text(problem.months, problem.cost_of_capital)
     charged = "the part of each term inside the horizon" if problem.pro_rata else "every term in full"
     return (
         Figure(
@@ -38,15 +42,15 @@ def selection_figures(result: Result[Plan], accounts: Accounts, currency: str) -
             "Against the cheapest plan that reserves nothing, from the same offers.",
             "on-demand alone cannot meet the demand"
             if baseline is None
-            else f"{baseline_name(result.plan)}: {money(baseline, currency)}",
+            else f"{span}, against {money(baseline, currency)} for {baseline_name(result.plan)}",
             unit="money",
         ),
         _share(
             "coverage",
-            "Coverage",
+            "Demand covered",
             accounts.coverage,
-            "The share of demand that reserved machines serve.",
-            "of demand runs reserved",
+            "Coverage: the share of demand that reservations and Savings Plans serve.",
+            "by commitments; the rest is on demand",
         ),
         gap_figure(result),
         _share(
@@ -74,7 +78,7 @@ def cash_figures(accounts: Accounts, currency: str) -> tuple[Figure, ...]:
         ),
         Figure(
             "owed_after_horizon",
-            "Owed after the horizon",
+            "Owed after the last month",
             owed,
             money(owed, currency),
             "Monthly fees of contracts that outlast the horizon.",

@@ -230,6 +230,7 @@ class PurchasingOptions:
         step=1000,
         unset="No cap",
         scope=SHARED,
+        unit="money",
     )
     cost_of_capital: float = setting(
         "Cost of capital (% a year)",

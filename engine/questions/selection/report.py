@@ -10,7 +10,7 @@ import numpy as np
 from engine.core.result import Result
 from engine.core.text import SIGNS, listing, money, number, percent, plural
 from engine.questions.answer import Answer
-from engine.questions.selection.figures import baseline_name, selection_figures
+from engine.questions.selection.figures import baseline_name, selection_figures, span_text
 from engine.questions.selection.sheets import break_even_sheet, months_sheet, purchases_sheet, usage_sheet
 from engine.selection.accounts import Accounts
 from engine.selection.offers import Offer
@@ -96,7 +96,7 @@ def decision(plan: Plan, currency: str, unmet_share: float = 0.0) -> str:
     kinds = np.flatnonzero(now * ~is_plan).tolist()
     steps = []
     if len(kinds) > 2:
-        steps.append(f"reserve {now[kinds].sum():,} machines from {len(kinds)} offers")
+        steps.append(f"reserve {now[kinds].sum():,} machines of {len(kinds)} kinds")
     elif kinds:
         steps.append("reserve " + listing(f"{now[j]:,} × {offers[j].name}" for j in kinds))
     if plans := np.flatnonzero(now * is_plan).tolist():
@@ -112,9 +112,9 @@ def decision(plan: Plan, currency: str, unmet_share: float = 0.0) -> str:
 
 def _cost_sentence(accounts: Accounts, currency: str) -> str:
     plan, baseline = accounts.plan, accounts.on_demand_cost
-    cost = f"That costs {money(plan.objective, currency)} over {plural(plan.problem.months, 'month')}"
-    if plan.problem.cost_of_capital:
-        cost += " in present value"
+    cost = (
+        f"That costs {money(plan.objective, currency)} {span_text(plan.problem.months, plan.problem.cost_of_capital)}"
+    )
     if plan.problem.held:
         cost += " beyond what you hold"
     if not baseline or not plan.bought.any():

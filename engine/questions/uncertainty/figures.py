@@ -6,6 +6,7 @@ from engine.core.estimates import Estimate
 from engine.core.result import Result
 from engine.core.text import money, percent, plural
 from engine.questions.answer import Figure, gap_figure, gap_text
+from engine.questions.selection.figures import span_text
 from engine.uncertainty.plan import Plan
 from engine.uncertainty.saa import Sampling, sampling_of
 from engine.uncertainty.values import CostDifference
@@ -18,9 +19,10 @@ def range_remark(difference: CostDifference, currency: str) -> str:
 
 def uncertainty_figures(result: Result[Plan], vss: CostDifference, currency: str) -> tuple[Figure, ...]:
     plan, sampling = result.plan, sampling_of(result)
-    basis = f"over {plural(len(plan.costs), 'scenario')}"
+    span = span_text(plan.problem.scenarios.months, plan.problem.cost_of_capital)
+    basis = f"{span}, the mean of {plural(len(plan.costs), 'scenario')}"
     if sampling:
-        basis = f"± {money(Estimate.of(plan.costs).margin, currency)}, on {len(plan.costs):,} fresh scenarios"
+        basis = f"{span}, ± {money(Estimate.of(plan.costs).margin, currency)}"
     share = plan.unmet_share
     return (
         Figure(
@@ -28,7 +30,7 @@ def uncertainty_figures(result: Result[Plan], vss: CostDifference, currency: str
             "Expected cost",
             plan.expected_cost,
             money(plan.expected_cost, currency),
-            "The mean over all scenarios, penalties included.",
+            f"The mean over {len(plan.costs):,} possible futures, penalties included. Any ± is the error of that mean.",
             basis,
             unit="money",
         ),
@@ -37,17 +39,17 @@ def uncertainty_figures(result: Result[Plan], vss: CostDifference, currency: str
             "Cost in a bad case",
             plan.bad_case_cost,
             money(plan.bad_case_cost, currency),
-            "The mean cost of the dearest 5% of scenarios (CVaR).",
-            "mean of the worst 5%",
+            "The mean cost of the dearest 5% of possible futures.",
+            f"{span}, in the dearest 5% of futures",
             unit="money",
         ),
         Figure(
             "vss",
-            "Lost by planning on the average",
+            "Saved by allowing for error",
             vss.value,
             money(vss.value, currency),
-            "The expected cost of the best plan for average demand, less this plan's (known as VSS).",
-            range_remark(vss, currency),
+            "The expected cost of the best plan for average demand, less this plan's.",
+            ": ".join(filter(None, (f"{span}, against a plan for average demand", range_remark(vss, currency)))),
             unit="money",
         ),
         _estimated_gap(sampling, result.objective) if sampling else gap_figure(result),
@@ -65,6 +67,7 @@ def uncertainty_figures(result: Result[Plan], vss: CostDifference, currency: str
 
 def _estimated_gap(sampling: Sampling, objective: float) -> Figure:
     gap = None if sampling.gap_limit is None else sampling.gap_limit / max(objective, 1e-12)
-    meaning = "The most that the best plan for this spread could save. It is estimated from samples, and is no proof."
+    meaning = "The estimated gap: the most that the best plan could save. It comes from samples, and is no proof."
     remark = "this method gives no bound" if gap is None else "at most, with 95% confidence"
-    return Figure("estimated_gap", "Estimated gap", gap, gap_text(gap), meaning, remark, unit="share")
+    text = "Not known" if gap is None else gap_text(gap)
+    return Figure("estimated_gap", "Could be cheaper by (estimate)", gap, text, meaning, remark, unit="share")

@@ -65,6 +65,7 @@ class _RiskOptions:
         group=RISK,
         step=5,
         only_if=_is_uniform,
+        unit="in the demand's unit",
     )
     spread_above: float = setting(
         "Up to this far above",
@@ -74,6 +75,7 @@ class _RiskOptions:
         group=RISK,
         step=5,
         only_if=_is_uniform,
+        unit="in the demand's unit",
     )
     risk_aversion: float = setting(
         "Risk aversion (%)",
@@ -94,6 +96,7 @@ class _RiskOptions:
         most=1e9,
         step=10,
         unset=f"{PENALTY_FACTOR} × on-demand",
+        unit="money",
     )
     book_on_demand: bool = setting(
         "Book on-demand in advance",

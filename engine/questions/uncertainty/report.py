@@ -10,9 +10,9 @@ import pandas as pd
 
 from engine.core.estimates import Estimate
 from engine.core.result import Result
-from engine.core.text import money, percent, plural
+from engine.core.text import money, percent
 from engine.questions.answer import Answer, Sheet
-from engine.questions.selection.figures import cash_figures
+from engine.questions.selection.figures import cash_figures, span_text
 from engine.questions.selection.report import cost_scope, decision, plan_warnings, purchases_json
 from engine.questions.selection.sheets import months_sheet, purchases_sheet
 from engine.questions.uncertainty.analysis import (
@@ -99,24 +99,24 @@ def _marking_expected(purchases: Sheet, plan: Plan) -> Sheet:
 
 
 def _cost_sentence(plan: Plan, currency: str) -> str:
-    span = plural(plan.problem.scenarios.months, "month")
+    span = span_text(plan.problem.scenarios.months, plan.problem.cost_of_capital)
     if plan.problem.held:
         span += " beyond what you hold"
     bad_case = money(plan.bad_case_cost, currency)
     if plan.expected_penalty < HALF_A_CENT:
-        return f"Expect to pay {money(plan.expected_cost, currency)} over {span}, or {bad_case} in a bad case."
+        return f"Expect to pay {money(plan.expected_cost, currency)} {span}, or {bad_case} in a bad case."
     cash = max(plan.expected_cost - plan.expected_penalty, 0.0)
     return (
-        f"Expect to pay {money(cash, currency)} over {span}. Penalties for unmet demand bring the cost to "
+        f"Expect to pay {money(cash, currency)} {span}. Penalties for unmet demand bring the cost to "
         f"{money(plan.expected_cost, currency)}, or {bad_case} in a bad case."
     )
 
 
 def _average_sentence(vss: CostDifference, currency: str) -> str:
     if abs(vss.value) < HALF_A_CENT or vss.low <= 0 <= vss.high:
-        return "Planning on the average would cost about the same."
+        return "A plan made only for average demand would cost about the same."
     direction = "more" if vss.value > 0 else "less"
-    return f"Planning on the average would cost {money(abs(vss.value), currency)} {direction}."
+    return f"A plan made only for average demand would cost {money(abs(vss.value), currency)} {direction}."
 
 
 def _warnings(plan: Plan, currency: str) -> list[str]:

@@ -70,7 +70,7 @@ def perfect_information(
     plan = answer.result.plan
     evpi, count = information_worth(answer.result, Budget(options.time_limit, progress), options.seed)
     shown, remark = money(evpi.value, answer.currency), range_remark(evpi, answer.currency)
-    meaning = "The expected saving from knowing the demand before buying (EVPI)."
+    meaning = "The expected saving from knowing the demand before buying."
     table = pd.DataFrame([{"Value": evpi.value, "Low": evpi.low, "High": evpi.high, "Scenarios": count}])
     ceiling = f"Better forecasting is worth no more than {money(evpi.high, answer.currency)}"
     sampled = answer.analysis.sampling is not None or count < len(plan.costs)
