@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache
 from pathlib import Path
 
 from engine.inputs.tables.source import Source
+from engine.questions.spot.options import EXAMPLE_OUTPUT_GB, EXAMPLE_STORAGE_PRICE
 
 FOLDER = Path(__file__).parents[2] / "sample_data"
 
@@ -18,9 +20,19 @@ class Sample:
     label: str
     file: str
     partner: tuple[str, int] | None = None  # the sample of another kind that this one is written for
+    settings: tuple[tuple[str, str, float | None], ...] = ()  # those it is written for: a command, a name and a value
 
 
 SHOP_TRACES = Sample("Synthetic shop's pods", "synthetic_cluster_traces.csv.gz")  # those of the sample cluster
+FACILITY_MACHINES = Sample("EC2 research machines", "synthetic_facility_machines.csv", ("tasks", 0))
+FACILITY_PIPELINES = Sample("Synthetic core facility", "synthetic_facility_pipelines.csv", ("resources", 0))
+LARGE_MACHINE_PRICES = Sample("Synthetic 128-vCPU market", "synthetic_large_machine_prices.csv")
+SEQUENCING_RUN = Sample(
+    "Synthetic sequencing run",
+    "synthetic_sequencing_deliveries.csv",
+    ("prices", 0),
+    (("spot", "capacity", EXAMPLE_OUTPUT_GB), ("spot", "holding", EXAMPLE_STORAGE_PRICE)),
+)
 SAMPLES: dict[str, tuple[Sample, ...]] = {
     "usage": (Sample("Synthetic AWS bill", "synthetic_bill.parquet"),),
     "rates": (),
@@ -37,19 +49,30 @@ SAMPLES: dict[str, tuple[Sample, ...]] = {
     "spend": (Sample("Synthetic hourly spend", "synthetic_hourly_spend.csv.gz"),),
     "held": (Sample("Synthetic Savings Plans", "synthetic_held.csv"),),
     "prices": (
+        LARGE_MACHINE_PRICES,
         Sample("Synthetic volatile market", "synthetic_volatile_prices.csv"),
         Sample("Synthetic calm market", "synthetic_calm_prices.csv"),
     ),
-    "spot-demand": (Sample("Synthetic two days of work", "synthetic_spot_demand.csv"),),
+    "spot-demand": (
+        SEQUENCING_RUN,
+        Sample(
+            "Synthetic two days of work",
+            "synthetic_spot_demand.csv",
+            ("prices", 1),
+            (("spot", "capacity", None), ("spot", "holding", 0.005)),
+        ),
+    ),
     "availability": (Sample("Synthetic GPU zone", "synthetic_availability.csv"),),
     "resources": (
-        Sample("EC2 prices, synthetic quotas", "synthetic_batch_resources.csv", ("tasks", 0)),
-        Sample("The paper's Table I", "paper_batch_resources.csv", ("tasks", 1)),
+        FACILITY_MACHINES,
+        Sample("EC2 prices, synthetic quotas", "synthetic_batch_resources.csv", ("tasks", 1)),
+        Sample("The paper's Table I", "paper_batch_resources.csv", ("tasks", 2)),
     ),
     "tasks": (
-        Sample("Synthetic nightly pipeline", "synthetic_batch_tasks.csv", ("resources", 0)),
-        Sample("The paper's Table III", "paper_batch_table_3.csv", ("resources", 1)),
-        Sample("The paper's Table II", "paper_batch_table_2.csv", ("resources", 1)),
+        FACILITY_PIPELINES,
+        Sample("Synthetic nightly pipeline", "synthetic_batch_tasks.csv", ("resources", 1)),
+        Sample("The paper's Table III", "paper_batch_table_3.csv", ("resources", 2)),
+        Sample("The paper's Table II", "paper_batch_table_2.csv", ("resources", 2)),
     ),
     "jobs": (Sample("Synthetic services", "synthetic_jobs.csv"),),
     "traces": (
@@ -123,16 +146,28 @@ TEMPLATES = {
     "spend": "month,spend (USD)\n" + "".join(f"2026-{month:02},{9000 + 250 * month}\n" for month in range(1, 13)),
     "scenarios": "scenario,month,demand\nlow,1,80\nlow,2,85\nhigh,1,120\nhigh,2,150\n",
     "prices": "timestamp,price,on_demand\n2027-01-01 00:00,0.12,0.40\n2027-01-01 05:30,0.15,0.40\n",
-    "spot-demand": "hour,demand_gb,price\n1,0.4,\n2,0.6,\n3,0.3,\n",
+    "spot-demand": "hour,demand_gb,price\n1,0,\n2,40,\n3,0,\n4,100,\n",
     "availability": "timestamp,available\n"
     + "".join(f"2027-01-01 {step // 6:02}:{step % 6}0,{0 if step % 18 < 5 else 1}\n" for step in range(144)),
-    "resources": "resource,cost,available,vcpus,memory_gb\nsmall,0.1,100,2,8\nlarge,0.4,,8,32\n",
+    "resources": "resource,cost_per_hour,available,vcpus,memory_gb\nsmall,0.1,100,2,8\nlarge,0.4,,8,32\n",
     "tasks": "task,slot,count,accepts\nbuild,workers,4,small|large\ntest,workers,2,memory_gb >= 16 and vcpus > 2\n",
     "jobs": "job,tasks,mean,amplitude,peak_hour\nweb,40,3,2,14\nnightly reports,20,2.5,2,2\n",
     "traces": "timestamp,job,cpu (cores)\n"
     + "".join(f"2027-01-0{1 + h // 24} {h % 24:02}:00,web,{2 + h % 24 // 8}\n" for h in range(0, 72, 3)),
     "demand": "month,demand\n" + "".join(f"2027-{month:02},{100 + 5 * month}\n" for month in range(1, 13)),
 }
+
+
+def settings_for(
+    kind: str, chosen: Sample, in_force: Mapping[tuple[str, str], object]
+) -> dict[tuple[str, str], object]:
+    """The settings that come with a sample, but for those in which the user has put a value that no sample has."""
+    of_samples = [setting for sample in SAMPLES[kind] for setting in sample.settings]
+    return {
+        (command, name): value
+        for command, name, value in chosen.settings
+        if (command, name, in_force.get((command, name), value)) in of_samples
+    }
 
 
 @cache

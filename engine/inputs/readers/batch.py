@@ -37,6 +37,7 @@ RESOURCE_COLUMNS = (
     Column("available", "availability max_units quota limit copies max", required=False),
     CURRENCY,
 )
+BY_THE_HOUR = re.compile(r"(?i)hourly|(per[\W_]*|/\s*)(hour|hr|h)(?![a-z])")
 TASK_COLUMNS = (
     Column("task", "task_name task_id job stage step"),
     Column("slot", "slot_name role component", required=False),
@@ -119,7 +120,15 @@ def _one_resource_a_row(table: Table) -> BatchResources:
     return BatchResources(
         tuple(items),
         one_currency(table, {found["cost"]: costs.currency} | column_currency(table, found.get("currency"))),
+        "an hour" if _is_hourly(found["cost"], costs.unit) else "",
     )
+
+
+def _is_hourly(header: str, unit: str) -> bool:
+    """Whether the cost column says that it is by the hour. A unit in its cells or brackets overrules its name."""
+    if unit:
+        return unit in ("hour", "hourly", "hr", "h")
+    return bool(BY_THE_HOUR.search(header))
 
 
 def _attribute_name(header: str) -> str:

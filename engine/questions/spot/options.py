@@ -8,7 +8,9 @@ from engine.questions.settings import SOLVER, setting, shared_setting, solver_se
 from engine.spot.methods import METHODS, NEEDS_HISTORY
 from engine.spot.problem import LONGEST_HORIZON
 
-MARKET, COSTS = "Market", "Costs and work"
+WORK, MARKET = "Work and storage", "Market"
+EXAMPLE_OUTPUT_GB = 50.0  # one genome's results an hour
+EXAMPLE_STORAGE_PRICE = 0.00011  # 0.08 for a GB and month
 METHOD, TIME_LIMIT, SEED = solver_settings(METHODS, 10.0, 10.0)
 
 
@@ -28,18 +30,72 @@ def _uses_solver(options: SpotOptions) -> bool:
 class SpotOptions:
     """Everything that the user can set."""
 
+    capacity: float | None = setting(
+        "Output of a rented hour (GB)",
+        "number",
+        None,
+        "The most that the machine can produce in an hour.",
+        group=WORK,
+        least=1e-6,
+        step=5,
+        unset="No limit",
+        page_default=EXAMPLE_OUTPUT_GB,
+    )
+    holding: float = setting(
+        "Storage price (a GB for an hour)",
+        "number",
+        0.02,
+        "For keeping results that are ready early, with any I/O. Divide a monthly price by 730.",
+        group=WORK,
+        step=0.0001,
+        unit="money",
+        page_default=EXAMPLE_STORAGE_PRICE,
+    )
+    initial_stock: float = setting(
+        "Ready at the start (GB)", "number", 0.0, "Results that are already produced.", group=WORK, step=10
+    )
+    horizon: int | None = setting(
+        "Hours to plan",
+        "whole",
+        None,
+        "Past the end of the file, its deliveries repeat.",
+        group=WORK,
+        least=1,
+        most=LONGEST_HORIZON,
+        step=6,
+        unset="Whole demand",
+    )
+    transfer_in: float = setting(
+        "Transfer in (a GB produced)",
+        "number",
+        0.0,
+        "The inbound price times the input needed for one GB of output.",
+        group=WORK,
+        step=0.01,
+        unit="money",
+    )
+    transfer_out: float = setting(
+        "Transfer out (a GB delivered)",
+        "number",
+        0.0,
+        "The price of sending results out of the cloud. It adds to the cost but changes no decision.",
+        group=WORK,
+        step=0.01,
+        unit="money",
+    )
     on_demand: float | None = setting(
         "On-demand price (an hour)",
         "number",
         None,
-        "Paid when spot is out of bid or interrupted.",
+        "Paid when spot is above your maximum price, or is taken back.",
         group=MARKET,
         least=1e-6,
         step=0.01,
+        unit="money",
         unset="From the price file",
     )
     bid_rule: str = setting(
-        "Bid",
+        "Most to pay for spot",
         "choice",
         "fixed",
         "AWS has had no auction since 2017: you pay the current price, and a low maximum only adds interruptions.",
@@ -48,12 +104,13 @@ class SpotOptions:
         only_if=uses_history,
     )
     bid: float | None = setting(
-        "Maximum price",
+        "Maximum price (an hour)",
         "number",
         None,
         "Above it, the hour is rented on demand.",
         group=MARKET,
         step=0.01,
+        unit="money",
         unset="The on-demand price",
         only_if=_uses_fixed_bid,
     )
@@ -70,9 +127,9 @@ class SpotOptions:
         "Price model",
         "choice",
         "markov",
-        "Real prices linger. The paper draws each hour independently.",
+        "Real prices linger, as in a Markov chain. The paper draws each hour independently.",
         group=MARKET,
-        choices={"markov": "Prices linger (Markov)", "independent": "Independent each hour"},
+        choices={"markov": "Prices linger", "independent": "Independent each hour"},
         only_if=uses_history,
     )
     history_days: int | None = setting(
@@ -86,57 +143,6 @@ class SpotOptions:
         step=7,
         unset="Whole history",
         only_if=uses_history,
-    )
-    holding: float = setting(
-        "Holding (a GB and hour)",
-        "number",
-        0.02,
-        "Storage plus I/O, for data produced ahead of its hour.",
-        group=COSTS,
-        step=0.01,
-        page_default=0.005,
-    )
-    transfer_in: float = setting(
-        "Transfer in (a GB produced)",
-        "number",
-        0.0,
-        "The inbound price times the input needed for one GB of output.",
-        group=COSTS,
-        step=0.01,
-        page_default=0.05,
-    )
-    transfer_out: float = setting(
-        "Transfer out (a GB delivered)",
-        "number",
-        0.0,
-        "It adds to the cost but changes no decision.",
-        group=COSTS,
-        step=0.01,
-        page_default=0.09,
-    )
-    initial_stock: float = setting(
-        "Stock at the start (GB)", "number", 0.0, "Data already produced.", group=COSTS, step=0.5
-    )
-    capacity: float | None = setting(
-        "Most output an hour (GB)",
-        "number",
-        None,
-        "What one rented hour can produce.",
-        group=COSTS,
-        least=1e-6,
-        step=0.5,
-        unset="No limit",
-    )
-    horizon: int | None = setting(
-        "Horizon (hours)",
-        "whole",
-        None,
-        "A longer horizon than the demand repeats it.",
-        group=COSTS,
-        least=1,
-        most=LONGEST_HORIZON,
-        step=6,
-        unset="Whole demand",
     )
     method: str = shared_setting(METHOD)
     time_limit: float = shared_setting(TIME_LIMIT)
