@@ -1,4 +1,4 @@
-"""Measures again and rewrites docs/benchmarks.md: `python -m benchmarks [SECTION ...] [--data FOLDER]`."""
+"""Measures again and rewrites docs/benchmarks.md and the README's figures. The section `readme` measures nothing."""
 
 from __future__ import annotations
 
@@ -7,9 +7,11 @@ from importlib import import_module
 from pathlib import Path
 
 from benchmarks.page import write_section
+from benchmarks.readme import write_readme
 from engine.warm_up import warm_up
 
 SECTIONS = (
+    "sample",
     "portfolio",
     "advice",
     "bills",
@@ -40,16 +42,20 @@ def main() -> None:
         "--trial", action="store_true", help="only print, and give selection and batch a tenth of their time limits"
     )
     options = parser.parse_args()
-    if unknown := set(options.sections) - set(SECTIONS):
+    if unknown := set(options.sections) - {*SECTIONS, "readme"}:
         parser.error(f"no such section: {', '.join(unknown)}")
     if options.instances < 1:
         parser.error("--instances must be 1 or more")
-    warm_up()
-    for section in options.sections or SECTIONS:
+    sections = [section for section in options.sections or SECTIONS if section != "readme"]
+    if sections:
+        warm_up()
+    for section in sections:
         for name, body in import_module(f"benchmarks.{section}").measure(options):
             print(f"\n{name}\n{body}", flush=True)
             if not options.trial:
                 write_section(name, body)
+    if not options.trial:
+        write_readme()
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ from engine.inputs.tables.dialogue import Dialogue
 from engine.inputs.tables.source import Source
 from engine.inputs.tables.streams.parts import parts_of
 
-TARGET_SECONDS = {"Parquet": 15, "gzipped CSV": 90}  # for ten million lines
+FORMS = ("Parquet", "gzipped CSV")
 COST_COLUMNS = {
     "demand/aws_cur_2023-11.csv": "lineItem/UnblendedCost",
     "demand/azure_ea_cost_export_2023-09.csv": "CostInBillingCurrency",
@@ -32,7 +32,7 @@ COST_COLUMNS = {
 
 
 def measure(options: Namespace) -> Iterator[tuple[str, str]]:
-    yield "bills", table(_scan(form, lines) for form in TARGET_SECONDS for lines in (1_000_000, 3_000_000, 10_000_000))
+    yield "bills", table(_scan(form, lines) for form in FORMS for lines in (1_000_000, 3_000_000, 10_000_000))
     if options.data:
         yield "bill-totals", table(_totals(options.data / name, column) for name, column in COST_COLUMNS.items())
 
@@ -49,7 +49,6 @@ def _scan(form: str, lines: int) -> dict[str, object]:
         "Columns": COLUMNS,
         "File": f"{size / 2**20:,.0f} MB",
         "Seconds": f"{run['wall']:.1f}",
-        "Target": TARGET_SECONDS[form] if lines == 10_000_000 else "",
         "Peak memory": f"{run['megabytes']:.0f} MB",
     }
 

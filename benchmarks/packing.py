@@ -14,6 +14,8 @@ from engine.packing import Problem, solve
 from engine.packing.bounds import volume_bound
 from engine.packing.generator import CAPACITY, CLASSES, SIZES, paper_jobs
 
+LARGE_SECONDS = 50
+
 
 def measure(_: Namespace) -> Iterator[tuple[str, str]]:
     yield "packing-classes", table(map(_paper_class, CLASSES))
@@ -31,7 +33,7 @@ def _paper_class(name: str) -> dict[str, object]:
 
 def _large(size: str) -> dict[str, object]:
     jobs = jobs_table(paper_jobs(np.random.default_rng(0), f"{size}-large", 1000, 250))
-    answer = run_command("pack", "--json", "--capacity", CAPACITY, "--time-limit", 50, jobs=jobs)
+    answer = run_command("pack", "--json", "--capacity", CAPACITY, "--time-limit", LARGE_SECONDS, jobs=jobs)
     return {
         "Tasks": size,
         "Nodes": f"{answer['objective']:,}",

@@ -29,6 +29,7 @@ OFFERS = [
     )
 ]
 PENALTY = 30
+MANY_SCENARIOS_SECONDS, SAMPLING_SECONDS = 5, 15
 SPREADS = {"smaller": (7.5, 15), "larger": (15, 20)}
 TABLE_3 = {
     ("uniform", "smaller"): ("12,216 to 12,544", "23 to 32"),
@@ -104,7 +105,8 @@ def _table_5() -> Iterator[dict[str, object]]:
 def _speed() -> Iterator[dict[str, object]]:
     rng = np.random.default_rng(0)
     offers, curve = Catalog(tuple(catalog(rng, 36, real_billing=False, limit=10))).table(), demand_curve(rng, 36)
-    runs = [(80, "extensive", 20), (80, "l-shaped", 20), (80, "auto", 2), (800, "auto", 2), (10_000, "auto", 5)]
+    runs = [(80, "extensive", 20), (80, "l-shaped", 20), (80, "auto", 2), (800, "auto", 2)]
+    runs.append((10_000, "auto", MANY_SCENARIOS_SECONDS))
     for count, method, limit in runs:
         levels = UniformSpread(Demand.monthly(curve), 15, 20).draw(np.random.default_rng(1), count).levels.round(2)
         scenario, month = np.indices(levels.shape).reshape(2, -1) + 1
@@ -112,9 +114,8 @@ def _speed() -> Iterator[dict[str, object]]:
         flags = f"--json --penalty {PENALTY} --method {method} --time-limit {limit} --solver highs"
         yield _speed_row(f"{count:,}", run_command("uncertain", *flags.split(), offers=offers, scenarios=rows), "gap")
     demand = pd.DataFrame({"month": np.arange(36) + 1, "demand": curve})
-    answer = run_command(
-        "uncertain", "--json", "--penalty", PENALTY, "--spread", "uniform", offers=offers, demand=demand
-    )
+    flags = f"--json --penalty {PENALTY} --spread uniform --time-limit {SAMPLING_SECONDS}"
+    answer = run_command("uncertain", *flags.split(), offers=offers, demand=demand)
     yield _speed_row("SAA: 10 × 80, reference 1,000", answer, "estimated_gap")
 
 
