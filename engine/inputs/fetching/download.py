@@ -13,8 +13,8 @@ from http.client import HTTPException, HTTPResponse, IncompleteRead
 from typing import Any, TextIO, TypeVar
 from urllib.error import HTTPError
 
-from engine import __version__
 from engine.core.budget import STOP, Budget
+from engine.core.version import __version__
 from engine.inputs.fetching.addresses import BY_HAND, FetchError, base_address
 from engine.inputs.tables.limits import MEGABYTE
 
