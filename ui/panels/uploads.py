@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import zlib
+from collections.abc import Sequence
 from contextlib import suppress
 
 import streamlit as st
@@ -21,11 +22,17 @@ KUBECTL_MARK, OPENING_BYTES = b'"apiVersion"', 200
 
 def take_upload(slot: FileSlot, sources: tuple[Source, ...]) -> None:
     try:
-        kept = tuple(_safe_to_keep(slot.kind, source) for source in sources)
+        entry = own_entry(slot.kind, sources)
     except InputError as error:
         st.session_state[f"refused:{slot.kind}"] = f"{error} Nothing of this upload was kept."
         return
-    workspace().file_choices(slot).add(Entry(slot.kind, f"Your file: {files_name(sources)}", kept))
+    workspace().file_choices(slot).add(entry)
+
+
+def own_entry(kind: str, sources: Sequence[Source]) -> Entry:
+    """An upload, ready for the workspace. Raises InputError if it is not safe to keep."""
+    kept = tuple(safe_to_keep(kind, source) for source in sources)
+    return Entry(kind, f"Your file: {files_name(sources)}", kept)
 
 
 def show_refusal(slot: FileSlot) -> None:
@@ -34,7 +41,8 @@ def show_refusal(slot: FileSlot) -> None:
         st.error(markdown(refusal))
 
 
-def _safe_to_keep(kind: str, source: Source) -> Source:
+def safe_to_keep(kind: str, source: Source) -> Source:
+    """The file without any secrets. Raises InputError if they cannot be taken out."""
     if kind == "cluster":
         return without_secrets(source)
     if KUBECTL_MARK in _opening(source):

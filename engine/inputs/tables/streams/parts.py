@@ -78,7 +78,7 @@ def parts_of(sources: Sequence[Source]) -> list[StoredFile]:
             parts.append(part)
             if len(parts) > MOST_PARTS:
                 raise InputError(f"There are over {MOST_PARTS:,} files.", "Give fewer months.")
-    return [part for part in parts if not _is_bystander(part.name)] or parts
+    return [part for part in parts if not is_bystander(part.name)] or parts
 
 
 def _unpacked(part: StoredFile) -> Iterator[StoredFile]:
@@ -93,7 +93,7 @@ def _unpacked(part: StoredFile) -> Iterator[StoredFile]:
         yield from _unpacked(StoredFile(part.source, (*part.members, member.filename), member.file_size))
 
 
-def _is_bystander(name: str) -> bool:
+def is_bystander(name: str) -> bool:
     path = PurePosixPath(name)
     if path.name.startswith((".", "_SUCCESS", "README", "aws-programmatic-access-test-object")):
         return True
