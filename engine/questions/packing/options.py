@@ -134,6 +134,7 @@ class PackingOptions:
         group=JOBS,
         most=95,
         step=5,
+        page_default=5.0,  # nodes filled to the brim overload about as often as the risk allows, or a little more
     )
     risk: float = setting(
         "Overload risk (%)",

@@ -19,6 +19,8 @@ def notes_on(analysis: PackingAnalysis) -> list[str]:
             f"For a {analysis.risk * 100:g}% risk at its peak, each node keeps {problem.safety:.2f} standard "
             "deviations of noise free."
         )
+    if problem.headroom:
+        notes.append(f"Each node keeps {problem.headroom * 100:g}% free as headroom (--headroom).")
     if analysis.types and not (analysis.facts or problem.overhead_cpu or problem.overhead_memory):
         notes.append("Nothing is taken off a node for the system. Give an overhead, or your cluster's files.")
     if patterns.fewest < patterns.otherwise and not patterns.adopted:
