@@ -10,6 +10,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
+from decimal import Decimal
 from functools import cache
 from typing import Any, Literal, Protocol, TypedDict, TypeVar, Unpack
 
@@ -117,7 +118,9 @@ class Setting:
             return "yes" if value else "no"
         if self.kind == "choices":
             return listing(self.choices.get(item, item) for item in value)
-        return self.choices.get(value, value) if self.kind == "choice" else f"{value:,.10g}"
+        if self.kind == "choice":
+            return self.choices.get(value, value)
+        return f"{Decimal(f'{value:.10g}'):,f}"  # 0.00003, never 3e-05
 
     def _describe_row(self, row: Values) -> str:
         given = (column for column in self.columns if row.get(column.name) not in (None, ""))

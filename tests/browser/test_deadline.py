@@ -24,6 +24,6 @@ def test_a_job_is_planned_from_the_home_page_and_its_link_opens_on_it(browser, s
     other = Visitor(browser, server.url)
     assert other.open(path) == visitor.headline.inner_text()
     other.page.get_by_text("Rent in cheap hours").click()
-    other.sees("What the policy does if the latest prices repeat")
+    other.sees("When the machine runs, if the latest prices repeat")
     assert other.page.url == f"{server.url}spot"
     other.page.context.close()

@@ -128,7 +128,7 @@ def test_a_run_without_spot_is_drawn_on_demand_alone():
 
 
 def test_the_latest_switch_leaves_time_for_a_start_and_the_work():
-    line = traces(charts.typical_run_chart(answer_of(small_request())))["Latest switch"]
+    line = traces(charts.typical_run_chart(answer_of(small_request())))["Latest switch to on-demand"]
     assert list(zip(line.x, line.y, strict=True)) == [(3.5, 0), (7.5, 4)]
 
 

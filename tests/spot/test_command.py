@@ -48,7 +48,7 @@ def test_each_hour_gets_the_latest_price_at_its_start(cli):
 
 def test_series_are_a_choice_even_when_their_times_never_coincide(cli):
     file = ("p.csv", "time,zone,price\n2027-01-01 00:00,a,1\n2027-01-01 00:30,b,2\n2027-01-01 01:00,a,3\n")
-    assert "zone is a or b" in cli("read", "prices", file).err
+    assert "Zone is a or b" in cli("read", "prices", file).err
     assert cli("read", "prices", file, "--where", "zone=a").table().price.tolist() == [1, 3]
 
 
@@ -79,7 +79,7 @@ def test_inputs_without_effect_are_pointed_out(cli):
 
 def test_an_hour_above_the_bid_is_quoted_at_the_on_demand_price(cli):
     files = "--demand", ("d.csv", "hour,demand_gb\n1,1\n"), "--history", "sample_data/synthetic_calm_prices.csv"
-    assert "above the bid, rent now on demand at 0.0100" in cli("spot", *files, "--on-demand", 0.01).out.replace(
+    assert "above your maximum, rent now on demand at 0.0100" in cli("spot", *files, "--on-demand", 0.01).out.replace(
         "$", ""
     )
 
@@ -101,10 +101,10 @@ def test_a_trees_json_holds_a_plan_that_costs_its_objective(cli):
     assert nodes.chance @ costs == pytest.approx(answer["objective"])
 
 
-def test_the_headline_gives_the_saving_against_no_planning(cli):
+def test_the_headline_gives_the_saving_against_just_in_time(cli):
     """One rent of 2 and holding of 3, against rents of 2 and 9."""
     run = cli("spot", "--demand", ("d.csv", "hour,demand_gb,price\n1,1,2\n2,3,9\n"), "--holding", 1)
-    assert ", 55% less than with no planning" in run.out
+    assert ": 55% less than renting just in time" in run.out
 
 
 @pytest.mark.parametrize(("flags", "cost"), [("", 0.2), ("--history-days 1", 0.1), ("--interruption-rate 50", 0.35)])
@@ -115,3 +115,28 @@ def test_an_hour_costs_the_mean_of_the_days_used_with_interruptions_on_demand(cl
     files = "--demand", ("d.csv", "hour,demand_gb\n1,1\n"), "--history", ("h.csv", "timestamp,price\n" + rows)
     run = cli("spot", *files, "--on-demand", 0.5, "--price-model", "independent", "--json", *flags.split())
     assert run.json()["objective"] == pytest.approx(cost)
+
+
+def test_the_headline_keeps_what_spot_saves_apart_from_what_timing_saves(cli):
+    """0.55 as worked out above, against 1.00 on demand and 0.60 just in time."""
+    flags = "--on-demand 0.5 --holding 0.25 --price-model independent"
+    run = cli("spot", "--demand", DEMAND, "--history", HISTORY, *flags.split())
+    assert "expected 0.5500: 45% less than on demand, and 8% less than renting spot just in time." in run.out
+
+
+@pytest.mark.parametrize(
+    ("rows", "sentence"),
+    [
+        ("1,0,1\n2,0,1\n", "Rent nothing"),
+        ("1,0,1\n2,1,1\n", "about the same as renting just in time. Wait, and first rent in hour 2."),
+        ("1,0,1\n2,0,9\n3,2,2\n", "Rent now and produce 1 GB, though no more is needed for 2 hours."),
+    ],
+)
+def test_the_headline_says_what_to_do_first(cli, rows, sentence):
+    assert sentence in cli("spot", "--demand", ("d.csv", "hour,demand_gb,price\n" + rows), "--capacity", 1).out
+
+
+@pytest.mark.parametrize(("capacity", "rests_on_billing"), [(2, True), (1, False)])
+def test_a_saving_from_fuller_hours_is_said_to_rest_on_hourly_billing(cli, capacity, rests_on_billing):
+    notes = cli("spot", "--demand", DEMAND, "--on-demand", 1, "--capacity", capacity, "--json").json()["notes"]
+    assert any("Billed by the second" in note for note in notes) == rests_on_billing

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from engine.core.text import clip
 from engine.questions.batch.analysis import BatchAnswer
-from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, canvas, colours, faded, label_axis, money_axis
+from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, canvas, colours, faded, label_axis, money_axis, money_title
 from ui.elements.markup import chart_text
 
 MOST_RESOURCES, MOST_TASKS = 30, 200
@@ -19,10 +19,10 @@ def reuse_chart(answer: BatchAnswer) -> go.Figure:
     tasks = list(answer.result.plan.problem.tasks)
     used = answer.sheets["assignments"].rows.groupby(["Resource", "Task"])["Count"].sum().unstack()
     used = used.reindex(index=pool.index, columns=tasks[:MOST_TASKS]).astype(float)
-    title = "How tasks reuse the pool"
+    title = "How many of the pool's machines each task uses"
     if len(tasks) > MOST_TASKS or len(answer.sheets["pool"].rows) > MOST_RESOURCES:
         title += f" ({len(pool)} dearest types, first {used.shape[1]} tasks)"
-    figure = canvas(title, height=190 + 24 * len(pool))
+    figure = canvas(title, "Task", "Machines in the pool", height=230 + 28 * len(pool))
     figure.add_heatmap(
         x=list(range(used.shape[1])),
         y=list(range(len(pool))),
@@ -55,7 +55,7 @@ def sankey_chart(answer: BatchAnswer, task: str) -> go.Figure:
     labels = [f"{clip(name)}: {needs[name]:,}" for name in slots]
     labels += [f"{clip(name)}: {uses[name]:,} of {reserved[name]:,}" for name in resources]
     figure = canvas(
-        "Slots and the machines that fill them", height=min(700, 180 + 36 * max(len(slots), len(resources)))
+        "The task's roles, and the machines that fill them", height=min(700, 180 + 36 * max(len(slots), len(resources)))
     )
     return figure.add_sankey(
         node={
@@ -79,9 +79,9 @@ def coverage_chart(greedy: BatchAnswer, answer: BatchAnswer) -> go.Figure:
     problem, steps = greedy.result.plan.problem, greedy.analysis.greedy_steps
     spent = np.cumsum([0, *(problem.weights[step.resource] * step.count for step in steps)])
     filled = np.cumsum([0, *(step.gain * step.count for step in steps)]) / max(problem.counts.sum(), 1)
-    figure = canvas(
-        "The greedy's coverage against cost", problem.minimise.capitalize(), "Share of all slots' needs met"
-    )
+    by_cost = problem.minimise == "cost"
+    size = money_title("Pool cost", answer.currency, answer.analysis.period) if by_cost else "Machines"
+    figure = canvas("How the greedy method builds its pool", size, "Share of the tasks' needs met")
     names = ["", *(f"{step.count} × {chart_text(problem.resources[step.resource].name)}" for step in steps)]
     figure.add_scatter(
         x=spent,
@@ -95,13 +95,14 @@ def coverage_chart(greedy: BatchAnswer, answer: BatchAnswer) -> go.Figure:
     figure.add_scatter(
         x=[answer.result.objective], y=[1], name="This plan", mode="markers", marker={"color": BLUE, "size": 13}
     )
-    currency = answer.currency if problem.minimise == "cost" else ""
+    currency = answer.currency if by_cost else ""
     return figure.update_yaxes(tickformat=".0%").update_xaxes(**money_axis(currency))
 
 
 def experiment_chart(rows: pd.DataFrame) -> go.Figure:
     measure = rows["Minimising"].iloc[0]
-    figure = canvas(f"{measure} (the paper's Figure {4 if measure == 'Machines' else 5})", "Tasks", measure, height=320)
+    paper_figure, axis = (4, "Machines") if measure == "Machines" else (5, "Pool cost (the paper's units)")
+    figure = canvas(f"{measure} (the paper's Figure {paper_figure})", "Tasks", axis, height=320)
     for method, colour in (("MaxF", ORANGE), ("Greedy", PURPLE), ("Auto", BLUE)):
         figure.add_scatter(x=rows["Tasks"], y=rows[method], name=method, mode="lines+markers", line_color=colour)
     return figure.update_yaxes(rangemode="tozero")

@@ -11,7 +11,7 @@ from engine.core.text import money
 from engine.deadline import DeadlineJob
 from engine.deadline.problem import IDLE, ON_DEMAND, SPOT
 from engine.questions.deadline.analysis import DeadlineAnswer, PolicyMap, RunProgress
-from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, RED, TEAL, canvas, faded, money_axis
+from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, RED, TEAL, canvas, faded, money_axis, money_title
 
 COLOURS = {SPOT: BLUE, ON_DEMAND: ORANGE, IDLE: GREY}
 NAMES = {SPOT: "Spot", ON_DEMAND: "On demand", IDLE: "Wait"}
@@ -69,7 +69,7 @@ def _add_latest_switch(figure: go.Figure, job: DeadlineJob, heights: list[float]
     last = job.deadline_hours - job.restart_minutes / 60
     line = {"color": RED, "width": 1.5, "dash": "dot"}
     hours = [last - job.work_hours, last]
-    figure.add_scatter(x=hours, y=heights, mode="lines", name="Latest switch", line=line, hoverinfo="skip")
+    figure.add_scatter(x=hours, y=heights, mode="lines", name="Latest switch to on-demand", line=line, hoverinfo="skip")
 
 
 def waiting_policy_chart(answer: DeadlineAnswer) -> go.Figure:
@@ -100,6 +100,10 @@ def policy_chart(policy: PolicyMap, job: DeadlineJob) -> go.Figure:
     return figure.update_xaxes(range=[0, job.deadline_hours]).update_yaxes(range=[0, 1.02 * job.work_hours])
 
 
+def _cost_axis(answer: DeadlineAnswer) -> str:
+    return money_title("Cost of the job", answer.currency)
+
+
 def costs_chart(answer: DeadlineAnswer) -> go.Figure:
     analysis = answer.analysis
     costs = analysis.costs
@@ -108,7 +112,7 @@ def costs_chart(answer: DeadlineAnswer) -> go.Figure:
         ("All on demand", analysis.on_demand_cost, ORANGE, "solid"),
         ("At most", analysis.most_cost, RED, "dot"),
     ]
-    figure = canvas("What the job may cost", "Cost of the job", "Share of runs", height=340, bargap=0.05)
+    figure = canvas("What the job may cost", _cost_axis(answer), "Share of runs (%)", height=340, bargap=0.05)
     margin = 0.002 * analysis.most_cost  # so that runs of one cost still get a bar
     counts, edges = np.histogram(costs, COST_BARS, (costs.min() - margin, analysis.most_cost + margin))
     shares = counts / len(costs)
@@ -128,7 +132,7 @@ def costs_chart(answer: DeadlineAnswer) -> go.Figure:
 
 def saving_chart(rows: pd.DataFrame, job: DeadlineJob) -> go.Figure:
     hours, saving = rows["Deadline (hours)"], rows["Saving"]
-    figure = canvas("What more time is worth", "Deadline (hours from now)", "Expected saving", height=340)
+    figure = canvas("What more time is worth", "Deadline (hours from now)", "Saving over on demand (%)", height=340)
     figure.add_scatter(x=hours, y=saving, mode="lines+markers", name="Other deadlines", line_color=BLUE)
     own, marker = hours == job.deadline_hours, {"color": RED, "size": 13}
     figure.add_scatter(x=hours[own], y=saving[own], mode="markers", name="Your deadline", marker=marker)
@@ -136,7 +140,7 @@ def saving_chart(rows: pd.DataFrame, job: DeadlineJob) -> go.Figure:
 
 
 def backtest_chart(runs: pd.DataFrame, answer: DeadlineAnswer) -> go.Figure:
-    figure = canvas("The job's cost from each start", "Day of the history", "Cost of the job", hovermode="x unified")
+    figure = canvas("The job's cost from each start", "Day of the history", _cost_axis(answer), hovermode="x unified")
     days = runs["start_hour"] / 24
     for name, (colour, symbol) in BACKTEST_MARKS.items():
         marker = {"color": colour, "symbol": symbol, "size": 8}

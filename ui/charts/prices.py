@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from engine.spot import History
-from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, TEAL, add_band, canvas, faded, money_axis
+from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, TEAL, add_band, canvas, faded, money_axis, money_title
 
 if TYPE_CHECKING:  # statsmodels takes seconds to load
     from engine.spot.analysis import PriceDiagnostics
@@ -20,9 +20,8 @@ SHOWN_HOURS = 14 * 24
 def history_chart(history: History, forecast: Forecast | None) -> go.Figure:
     recent = history.between(len(history) - 60 * 24, len(history))
     hours = recent.hours(0 if forecast is None else len(forecast.prices))
-    figure = canvas(
-        "Price history and forecast" if forecast else "Price history", "UTC", "Price an hour", hovermode="x unified"
-    )
+    title = "Price history and forecast" if forecast else "Price history"
+    figure = canvas(title, "Time (UTC)", money_title("Price", history.currency, "an hour"), hovermode="x unified")
     figure.add_scatter(
         x=hours[: len(recent)],
         y=recent.prices,
@@ -44,24 +43,25 @@ def distribution_chart(found: PriceDiagnostics) -> go.Figure:
     counts, edges = np.histogram(prices, 50)
     centres = (edges[1:] + edges[:-1]) / 2
     normal = np.exp(-0.5 * ((centres - prices.mean()) / prices.std()) ** 2) / (prices.std() * np.sqrt(2 * np.pi))
-    figure = canvas("Distribution of prices", "Price an hour", "Hours", height=290, bargap=0.03)
+    axis = money_title("Price", found.recent.currency, "an hour")
+    figure = canvas("How often each price occurred", axis, "Hours", height=290, bargap=0.03)
     figure.add_bar(x=centres, y=counts, name="History", marker_color=ORANGE)
     return figure.add_scatter(
-        x=centres, y=normal * len(prices) * (edges[1] - edges[0]), name="Normal", mode="lines", line_color=GREY
+        x=centres, y=normal * len(prices) * (edges[1] - edges[0]), name="A bell curve", mode="lines", line_color=GREY
     )
 
 
 def correlation_chart(found: PriceDiagnostics) -> go.Figure:
     lags = np.arange(len(found.acf)) + 1
     chance = 1.96 / np.sqrt(len(found.recent))  # 95% of the correlations of pure noise are smaller
-    figure = canvas("Correlation with earlier hours", "Hours earlier", height=290)
-    add_band(figure, [0, lags[-1] + 1], [-chance] * 2, [chance] * 2, "Chance", faded(GREY, 0.25))
-    figure.add_bar(x=lags, y=found.acf, name="ACF", marker_color=BLUE)
-    return figure.add_bar(x=lags, y=found.pacf, name="PACF", marker_color=PURPLE)
+    figure = canvas("Correlation with earlier hours", "Hours earlier", "Correlation (−1 to 1)", height=290)
+    add_band(figure, [0, lags[-1] + 1], [-chance] * 2, [chance] * 2, "Could be chance", faded(GREY, 0.25))
+    figure.add_bar(x=lags, y=found.acf, name="In all (ACF)", marker_color=BLUE)
+    return figure.add_bar(x=lags, y=found.pacf, name="Direct (PACF)", marker_color=PURPLE)
 
 
 def decomposition_chart(found: PriceDiagnostics) -> go.Figure:
-    figure = canvas("Trend, daily pattern and the rest", height=380)
+    figure = canvas("Trend, daily pattern and the rest", height=440)
     figure.set_subplots(3, 1, shared_xaxes=True, vertical_spacing=0.05)
     for row, (name, colour) in enumerate(zip(found.parts, (BLUE, TEAL, GREY), strict=True), start=1):
         figure.add_scatter(
@@ -73,4 +73,6 @@ def decomposition_chart(found: PriceDiagnostics) -> go.Figure:
             row=row,
             col=1,
         )
+    figure.update_yaxes(title=money_title("Price", found.recent.currency, "an hour"), title_font_size=11)
+    figure.update_xaxes(title="Time (UTC)", row=3)
     return figure.update_yaxes(automargin=True)

@@ -8,8 +8,15 @@ import plotly.graph_objects as go
 
 from engine.core.arrays import Floats
 from engine.questions.spot.analysis import OURS, SpotAnswer
-from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, RED, TEAL, canvas, money_axis
+from engine.questions.spot.studies import STRATEGIES
+from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, RED, TEAL, canvas, money_axis, money_title
 from ui.charts.spot_policy import limits_chart
+
+VARIED_INPUTS = {  # a chart's title and axis, by the name in the sensitivity's rows
+    "Horizon (hours)": ("Planning further ahead", "Hours planned"),
+    "Demand (× today's)": ("More or less data", "Data to deliver (× yours)"),
+    "Holding cost against rent (× today's)": ("Dearer storage", "Storage price (× yours)"),
+}
 
 
 def schedule_chart(answer: SpotAnswer) -> go.Figure:
@@ -18,27 +25,25 @@ def schedule_chart(answer: SpotAnswer) -> go.Figure:
     problem, produced = averages.problem, averages.produced
     hours = np.arange(problem.hours) + 1
     depends_on_prices = (averages.rent_chance.round(9) % 1).any()
-    title = "Rentals and stock, on average" if depends_on_prices else "Rentals and stock"
-    figure = canvas(title, "Hour", "GB", hovermode="x unified", bargap=0.15)
+    title = "When the machine runs, on average" if depends_on_prices else "When the machine runs"
+    figure = canvas(title, "Hour", "Data (GB)", hovermode="x unified", bargap=0.15)
     if rules:
         prices = np.resize(rules.market.history.prices[-problem.hours :], problem.hours)
         produced = rules.policy.follow(prices)
-        figure.update_layout(title_text="What the policy does if the latest prices repeat")
+        figure.update_layout(title_text="When the machine runs, if the latest prices repeat")
         _add_prices(figure, prices, answer.currency)
-    figure.add_bar(x=hours, y=produced, name="Produced in a rented hour", marker_color=BLUE)
+    figure.add_bar(x=hours, y=produced, name="Produced", marker_color=BLUE)
     stock = np.cumsum(produced) - problem.drawn
-    figure.add_scatter(
-        x=hours, y=stock, name="Stock after the hour", mode="lines", line={"color": TEAL, "shape": "hvh"}
-    )
-    figure.add_scatter(
-        x=hours, y=problem.demand_gb, name="Demand", mode="lines", line={"color": RED, "width": 1.5, "dash": "dot"}
-    )
+    figure.add_scatter(x=hours, y=stock, name="Ready and stored", mode="lines", line={"color": TEAL, "shape": "hvh"})
+    is_due = problem.demand_gb > 0
+    marker = {"color": RED, "symbol": "diamond", "size": 10 if is_due.sum() <= 24 else 5}
+    figure.add_scatter(x=hours[is_due], y=problem.demand_gb[is_due], name="Due", mode="markers", marker=marker)
     return figure.update_layout(yaxis={"hoverformat": ".2f", "rangemode": "tozero"})
 
 
 def _add_prices(figure: go.Figure, prices: Floats, currency: str) -> None:
     axis = {
-        "title": "Spot price",
+        "title": money_title("Spot price", currency, "an hour"),
         "overlaying": "y",
         "side": "right",
         "showgrid": False,
@@ -59,18 +64,20 @@ def policy_chart(answer: SpotAnswer) -> go.Figure | None:
 
 def breakdown_chart(answer: SpotAnswer) -> go.Figure:
     rows = answer.sheets["breakdown"].rows
-    figure = canvas("Where the money goes", height=110 + 44 * len(rows), barmode="stack")
+    axis = money_title(f"Cost over {answer.scope}", answer.currency)
+    figure = canvas("Where the money goes", axis, height=130 + 44 * len(rows), barmode="stack", showlegend=True)
     for part, colour in zip(rows.columns[1:-1], (BLUE, TEAL, PURPLE, GREY), strict=True):
-        figure.add_bar(y=rows["Plan"], x=rows[part], name=part, orientation="h", marker_color=colour)
+        if rows[part].any():
+            figure.add_bar(y=rows["Plan"], x=rows[part], name=part, orientation="h", marker_color=colour)
     return figure.update_yaxes(autorange="reversed").update_xaxes(**money_axis(answer.currency))
 
 
 def overpayment_chart(rows: pd.DataFrame) -> go.Figure:
     rows = rows[rows["Strategy"] != "Oracle"]
-    figure = canvas("Overpayment against the oracle", height=60 + 42 * len(rows))
+    figure = canvas("What each way of planning overpaid", "Above the best in hindsight (%)", height=90 + 42 * len(rows))
     shades = [ORANGE if name.startswith("On-demand") else BLUE for name in rows["Strategy"]]
     figure.add_bar(
-        y=rows["Strategy"],
+        y=[STRATEGIES[name].replace(", ", ",<br>") for name in rows["Strategy"]],
         x=rows["Over the oracle"],
         orientation="h",
         marker_color=shades,
@@ -85,9 +92,14 @@ def overpayment_chart(rows: pd.DataFrame) -> go.Figure:
 
 
 def sensitivity_chart(rows: pd.DataFrame, currency: str) -> go.Figure:
-    """One input's effect, as a share of no planning. The bid changes that baseline too, so it is shown in money."""
+    """One input's effect, as a share of just in time. The bid changes that baseline too, so it is shown in money."""
     name = rows["Input"].iloc[0]
-    measure = "Cost" if name == "Bid" else "Share of no planning"
-    figure = canvas(name, "", "Expected cost" if name == "Bid" else "Cost against no planning", height=250)
-    figure.add_scatter(x=rows["Value"], y=rows[measure], mode="lines+markers", line_color=BLUE, name=measure)
-    return figure.update_yaxes(**(money_axis(currency) if name == "Bid" else {"tickformat": ".0%"}))
+    if name == "Bid":
+        maximum, cost = money_title("Maximum price", currency, "an hour"), money_title("Expected cost", currency)
+        figure = canvas("A lower maximum price", maximum, cost, height=270).update_yaxes(money_axis(currency))
+        heights = rows["Cost"]
+    else:
+        title, axis = VARIED_INPUTS[name]
+        figure = canvas(title, axis, "Cost (% of just in time)", height=270).update_yaxes(tickformat=".1~%")
+        heights = rows["Share of no planning"]
+    return figure.add_scatter(x=rows["Value"], y=heights, mode="lines+markers", line_color=BLUE, name="Cost")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -12,51 +14,74 @@ from engine.questions.spot.analysis import PolicyRules
 from engine.spot import Policy
 from engine.spot.problem import tidy_gb
 from engine.spot.rules import possible_states
-from ui.charts.common import BLUE, GREY, PURPLE, canvas, faded
+from ui.charts.common import BLUE, GREY, ORANGE, canvas, faded, money_title
 
 STOCK_ROWS = 12
+PRODUCTION_ROWS = 40
 TREE_HOURS = 4
 
 
 def limits_chart(rules: PolicyRules, currency: str) -> go.Figure:
-    hours, ceiling = rules.policy.problem.hours, rules.market.on_demand
-    limits = _price_limits(rules)
-    figure = canvas("The policy: the highest price at which to rent", "Hour", "Hours of demand in stock", height=340)
-    figure.add_heatmap(
-        x=np.arange(hours) + 1,
-        z=limits,
-        text=[[_limit_text(limit, ceiling, currency) for limit in row] for row in limits],
-        hovertemplate="Hour %{x}, %{y} hours in stock: %{text}<extra></extra>",
-        hoverongaps=False,
-        colorscale=[[0, faded(GREY, 0.15)], [0.001, faded(BLUE, 0.2)], [0.6, BLUE], [1, PURPLE]],
-        zmin=0,
-        zmax=ceiling,
-        xgap=1 if hours <= 96 else 0,
-        ygap=1,
-        colorbar={
-            "tickvals": [0, ceiling / 2, ceiling],
-            "ticktext": ["Wait", money(ceiling / 2, currency), "Any price"],
-            "thickness": 12,
-        },
-    )
-    return figure.update_yaxes(dtick=1, showgrid=False)
+    problem, ceiling = rules.policy.problem, rules.market.on_demand
+    if problem.limited:
+        axis, (heights, limits) = "Produced so far (GB)", _limits_by_production(rules)
+    else:
+        axis, (heights, limits) = "Hours of deliveries ready", _limits_by_hours_ready(rules)
+    figure = canvas("The highest price at which to rent", "Hour", axis, height=380, showlegend=True)
+    cells = {
+        "x": np.arange(problem.hours) + 1,
+        "y": heights,
+        "text": [[_limit_text(limit, ceiling, currency) for limit in row] for row in limits],
+        "hovertemplate": f"Hour %{{x}}<br>{axis}: %{{y}}<br>%{{text}}<extra></extra>",
+        "hoverongaps": False,
+        "xgap": 1 if problem.hours <= 96 else 0,
+        "ygap": 1,
+    }
+    waits, always = limits == 0, limits >= ceiling
+    for name, shown, colour in (("Wait", waits, faded(GREY, 0.3)), ("Rent at any price", always, ORANGE)):
+        if shown.any():
+            z = np.where(shown, 1, np.nan)
+            figure.add_heatmap(z=z, name=name, colorscale=[colour, colour], showscale=False, showlegend=True, **cells)
+    prices = np.where(waits | always, np.nan, limits)
+    if np.isfinite(prices).any():
+        title = {"text": money_title("Rent below", currency, "an hour"), "side": "right"}
+        scale = [faded(BLUE, 0.25), BLUE]
+        figure.add_heatmap(z=prices, colorscale=scale, colorbar={"title": title, "thickness": 12}, **cells)
+    return figure.update_yaxes(dtick=None if problem.limited else 1, showgrid=False, zeroline=False)
 
 
-def _price_limits(rules: PolicyRules) -> Floats:
-    """The highest price at which to rent, by hours of stock and by hour: 0 for wait, and NaN where it cannot occur."""
+def _limits_by_production(rules: PolicyRules) -> tuple[Floats, Floats]:
+    """Rows for the GB produced so far, each the nearest of a few even steps, and the highest price in each by hour."""
+    problem = rules.policy.problem
+    step = max(rules.policy.levels[1], problem.due[-1] / PRODUCTION_ROWS)
+    heights = step * np.arange(round(problem.due[-1] / step) + 1)
+    limits = np.full((len(heights), problem.hours), np.nan)
+    for t, made, tops in _highest_prices(rules):
+        np.fmax.at(limits[:, t], (made / step).round().astype(int), tops)
+    return tidy_gb(heights), limits
+
+
+def _limits_by_hours_ready(rules: PolicyRules) -> tuple[Floats, Floats]:
+    """Rows for the hours that the stock covers, and the highest price in each by hour."""
+    problem = rules.policy.problem
+    limits = np.full((STOCK_ROWS + 1, problem.hours), np.nan)
+    for t, made, tops in _highest_prices(rules):
+        covered = np.searchsorted(problem.due, made + 1e-7, side="right") - t
+        np.fmax.at(limits[:, t], covered.clip(0, STOCK_ROWS), tops)
+    rows = np.flatnonzero(np.isfinite(limits).any(axis=1)).max() + 1
+    return np.arange(rows, dtype=float), limits[:rows]
+
+
+def _highest_prices(rules: PolicyRules) -> Iterator[tuple[int, Floats, Floats]]:
+    """Each hour, the GB that can have been produced by then, and the highest price at which each rents: 0 to wait."""
     policy, problem, ceiling = rules.policy, rules.policy.problem, rules.market.on_demand
     drawn = np.append(-problem.initial_stock, problem.drawn)
     capped = rules.table.assign(top=rules.table["price_below"].fillna(ceiling).clip(upper=ceiling))
     dearest = capped.groupby(["hour", "stock_gb"])["top"].max()
-    limits = np.full((STOCK_ROWS + 1, problem.hours), np.nan)
     for t, states in enumerate(possible_states(policy)):
         made = policy.levels[states]
-        covered = np.searchsorted(problem.due, made + 1e-7, side="right") - t
         hour_and_stock = pd.MultiIndex.from_product([[t + 1], tidy_gb(made - drawn[t])])
-        tops = dearest.reindex(hour_and_stock, fill_value=0)
-        np.fmax.at(limits[:, t], covered.clip(0, STOCK_ROWS), tops.to_numpy())
-    used_rows = np.flatnonzero(np.isfinite(limits).any(axis=1))
-    return limits[: used_rows.max() + 1]
+        yield t, made, dearest.reindex(hour_and_stock, fill_value=0).to_numpy()
 
 
 def _limit_text(limit: float, ceiling: float, currency: str) -> str:
@@ -72,7 +97,7 @@ def _limit_text(limit: float, ceiling: float, currency: str) -> str:
 def tree_chart(rules: PolicyRules, currency: str) -> go.Figure:
     hours = _most_uncertain_hours(rules.policy)
     nodes = _tree_nodes(rules, hours, currency)
-    figure = canvas("A few hours as a scenario tree", "Hour", height=430)
+    figure = canvas("A few hours, price by price", "Hour", height=430)
     figure.add_scatter(  # None breaks the line between one branch and the next
         x=[x for hour in nodes["hour"] for x in (hour - 1, hour, None)],
         y=[y for node in nodes.itertuples() for y in (node.parent_height, node.height, None)],

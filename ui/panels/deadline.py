@@ -46,6 +46,10 @@ The manual's `docs/deadline.md` has this as a short Python script.
 EXAMPLE_JOB = (
     "The example is a two-day training run on one 4-GPU machine, due in three days. Its prices are not quotes."
 )
+BACKTESTED_METHODS = (
+    "Auto is Cloudplan's own method. Greedy uses spot whenever it can, and on-demand only at the last moment. "
+    "Uniform Progress uses on-demand whenever the job falls behind a steady pace."
+)
 EXAMPLE_OPTIONS = PLANNER.options({name: setting.initial for name, setting in SETTINGS.items()})
 RUN_CHARTS = {"A typical run": charts.typical_run_chart, "If spot never comes": charts.no_spot_run_chart}
 
@@ -137,5 +141,5 @@ def _backtest(view: DeadlineView) -> None:
     if view.answer.analysis.assumed:
         st.info("A backtest needs measured availability. Choose a history in the sidebar.", icon=":material/info:")
     elif studied := view.study(BACKTEST):
-        display.chart(charts.backtest_chart(studied.analysis, view.answer))
+        display.chart(charts.backtest_chart(studied.analysis, view.answer), BACKTESTED_METHODS)
         view.sheet("backtest", studied)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 from engine.core.exports import csv_text
+from engine.inputs.readers.batch import BatchResources
 from engine.inputs.readers.timeline import CALENDAR_MONTH
 from engine.inputs.reading import Reading
 from engine.inputs.tables.source import Source
@@ -25,6 +26,8 @@ def editable(reading: Reading) -> pd.DataFrame:
         rows["on_demand"] = pd.Series([on_demand], rows.index[:1])
     if isinstance(value, Traces) and value.unit:
         rows = rows.rename(columns={"cpu": f"cpu ({value.unit})"})
+    if isinstance(value, BatchResources) and value.period:
+        rows = rows.rename(columns={"cost": "cost_per_hour"})
     currency = getattr(value, "currency", "")
     if currency and "currency" not in rows and not rows.columns[-1].endswith(f"({currency})"):
         rows["currency"] = currency

@@ -21,14 +21,16 @@ class BatchAnalysis:
     Attributes:
         baselines: The plans of "maxf" and "naive".
         greedy_steps: The greedy's picks in order. Empty for other methods.
+        period: What the costs are for, such as "an hour". Empty if the file does not say.
     """
 
     baselines: Mapping[str, Plan]
     greedy_steps: Sequence[Step]
+    period: str
 
     @classmethod
-    def of(cls, result: Result[Plan]) -> BatchAnalysis:
-        return cls(result.details["baselines"], result.details.get("steps", ()))
+    def of(cls, result: Result[Plan], period: str = "") -> BatchAnalysis:
+        return cls(result.details["baselines"], result.details.get("steps", ()), period)
 
 
 BatchAnswer = Answer[Plan, BatchAnalysis]

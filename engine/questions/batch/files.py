@@ -27,15 +27,20 @@ class BatchFiles:
     resources: BatchResources | None = file_field(
         FileSlot(
             "resources",
-            "Resources",
-            "resource,cost,available, and any attribute columns.",
+            "Machine types",
+            "A row for each type, with its price, your quota and its sizes: resource,cost_per_hour,available,vcpus,...",
             required=False,
             only_if=_uses_resources_file,
         )
     )
     offers: Catalog | None = file_field(replace(OFFERS, only_if=_uses_catalog, implies={"use_catalog": True}))
     tasks: Sequence[Slot] = file_field(
-        FileSlot("tasks", "Tasks", "task,slot,count,accepts. A slot accepts names joined by |, or a rule.")
+        FileSlot(
+            "tasks",
+            "Tasks",
+            "A row for each role (slot) in a task, with how many machines it needs and which will do: "
+            "task,slot,count,accepts. Give names joined by |, or a rule such as memory_gb >= 64.",
+        )
     )
 
     def given_resources(self) -> BatchResources:

@@ -26,7 +26,7 @@ class BatchOptions:
         "Larger tasks (%)",
         "number",
         0.0,
-        "Every slot needs this much more, rounded up to whole machines.",
+        "Every role in every task needs this many percent more machines, rounded up.",
         least=-90,
         most=10_000,
         step=10,
@@ -35,11 +35,11 @@ class BatchOptions:
         "Minimise",
         "choice",
         "cost",
-        "Of the smallest pools, auto looks for the cheapest.",
+        "With the number of machines, Auto looks for the cheapest of the smallest pools.",
         choices={"cost": "Cost", "machines": "Number of machines"},
     )
     use_catalog: bool = setting(
-        "Use the price catalog as resources",
+        "Take machine types from the price catalog",
         "switch",
         False,
         "The on-demand offers from Resource selection, by the hour. On the command line, give --offers.",
@@ -48,14 +48,14 @@ class BatchOptions:
         "Let larger machines stand in",
         "switch",
         False,
-        "A slot that names a resource also accepts any that is no smaller. Rules are not widened.",
+        "A task that names a machine type also accepts any that is no smaller. Rules are not widened.",
     )
     subsume_by: tuple[str, ...] = setting(
         "Larger in",
         "choices",
         [],
         "Figures must be no smaller, and text must be equal.",
-        unset="All attributes",
+        unset="Every way",
         only_if=_subsumes,
     )
     method: str = shared_setting(METHOD)
@@ -63,7 +63,7 @@ class BatchOptions:
     seed: int = shared_setting(SEED)
     solver: str = shared_setting(replace(SOLVER, only_if=_uses_solver))
     accepted_types: int = setting(
-        "Types that a slot accepts",
+        "Machine types that suit a role",
         "whole",
         5,
         "For the experiment only. The paper does not say, and it decides the saving.",

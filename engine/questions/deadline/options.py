@@ -122,6 +122,7 @@ class DeadlineOptions:
         group=PRICES,
         most=1e6,
         step=0.01,
+        unit="money",
         page_default=4.40,
         unset="None: give it, or a price history",
         only_if=_uses_typed_prices,
@@ -144,6 +145,7 @@ class DeadlineOptions:
         least=1e-6,
         most=1e6,
         step=0.01,
+        unit="money",
         page_default=12.24,
         unset="From the price history",
     )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.result import Result
-from engine.core.text import money, number, percent, plural
+from engine.core.text import money, percent, plural
 from engine.deadline import Policy, Runs, replay
 from engine.deadline.problem import CHOICES, IDLE, ON_DEMAND, SPOT
 from engine.deadline.running import simulate
@@ -80,11 +80,11 @@ def _headline(expected: float, analysis: DeadlineAnalysis, currency: str) -> str
     if abs(saving) < 5e-4:
         against = "the same as on demand"
     else:
-        against = f"{percent(abs(saving))} {'less' if saving > 0 else 'more'} than {all_on_demand} on demand"
-    job = f"{plural(analysis.job.work_hours, 'hour')} of work due in {number(analysis.job.deadline_hours)}"
+        against = f"{percent(abs(saving))} {'less' if saving > 0 else 'more'} than the {all_on_demand} on demand"
+    job = f"{plural(analysis.job.work_hours, 'hour')} of work due in {plural(analysis.job.deadline_hours, 'hour')}"
     basis = ", on the assumed availability" if analysis.assumed else ""
     most = money(analysis.most_cost, currency)
-    cost = f"For {job}{basis}, expect to pay {money(expected, currency)}, {against}, and at most {most}."
+    cost = f"For {job}{basis}, expect to pay {money(expected, currency)} ({against}) and at most {most}."
     return f"{cost} {_advice(analysis)}"
 
 
@@ -116,20 +116,26 @@ def _figures(result: Result[Policy], analysis: DeadlineAnalysis, simulated: Runs
     elif result.method == "auto":
         gap = replace(gap, remark="too long a job for a proof")
     return [
-        sum_of_money("objective", "Expected cost", expected, "The mean, if spot behaves as in the model.", basis),
+        sum_of_money(
+            "objective",
+            "Expected cost",
+            expected,
+            "The mean, if spot behaves as in the model.",
+            basis or "for the whole job",
+        ),
         sum_of_money(
             "saving",
             "Expected saving",
             saving,
             "Against running the whole job on demand.",
-            f"{percent(saving / all_on_demand)} of on-demand",
+            f"{percent(saving / all_on_demand)} of the on-demand cost",
         ),
         sum_of_money(
             "most_cost",
             "Most it can cost",
             analysis.most_cost,
             "No availability can make it cost more, at these prices. Restarts can take it above the on-demand cost.",
-            "if spot fails at the worst moments" if result.lower_bound is not None else "a loose bound",
+            "if spot fails at the worst moments" if result.lower_bound is not None else "a cautious limit",
         ),
         Figure(
             "latest_switch_hours",

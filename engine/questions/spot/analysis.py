@@ -16,7 +16,7 @@ from engine.spot.problem import HourlyAverages
 from engine.spot.rules import rent_rules
 from engine.spot.tree import TreePlan
 
-OURS, UNPLANNED, ON_DEMAND = "This plan", "No planning", "No planning, on-demand"
+OURS, UNPLANNED, ON_DEMAND = "This plan", "Just in time", "Just in time, on demand"
 SpotPlan = Policy | TreePlan
 
 

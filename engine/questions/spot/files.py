@@ -16,11 +16,15 @@ class SpotFiles:
         FileSlot(
             "prices",
             "Spot prices",
-            "timestamp,price, or the output of AWS's describe-spot-price-history.",
+            "Past prices of one machine type: timestamp,price, or the output of AWS's describe-spot-price-history.",
             required=False,
             only_if=uses_history,
         )
     )
     demand: SpotDemand = file_field(
-        FileSlot("spot-demand", "Data to deliver", "hour,demand_gb, with an optional price column of known rents.")
+        FileSlot(
+            "spot-demand",
+            "Data to deliver",
+            "The GB of results due in each hour: hour,demand_gb. Add a price column if you know each hour's price.",
+        )
     )

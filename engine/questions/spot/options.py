@@ -10,7 +10,7 @@ from engine.spot.problem import LONGEST_HORIZON
 
 WORK, MARKET = "Work and storage", "Market"
 EXAMPLE_OUTPUT_GB = 50.0  # one genome's results an hour
-EXAMPLE_STORAGE_PRICE = 0.00011  # 0.08 for a GB and month
+EXAMPLE_STORAGE_PRICE = 0.00003  # object storage, at about 0.022 for a GB and month
 METHOD, TIME_LIMIT, SEED = solver_settings(METHODS, 10.0, 10.0)
 
 
@@ -47,7 +47,7 @@ class SpotOptions:
         0.02,
         "For keeping results that are ready early, with any I/O. Divide a monthly price by 730.",
         group=WORK,
-        step=0.0001,
+        step=0.00001,
         unit="money",
         page_default=EXAMPLE_STORAGE_PRICE,
     )

@@ -7,9 +7,10 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.core.budget import Listener
 from engine.core.errors import InputError
-from engine.core.text import money, percent, plural
+from engine.core.text import money, number, percent, plural
+from engine.core.units import HOURS_PER_MONTH
 from engine.questions.planner import Planner
-from engine.questions.spot.analysis import SpotAnswer, analyse_plan
+from engine.questions.spot.analysis import OURS, UNPLANNED, SpotAnalysis, SpotAnswer, analyse_plan
 from engine.questions.spot.files import SpotFiles
 from engine.questions.spot.options import SpotOptions, uses_history
 from engine.questions.spot.report import report
@@ -40,7 +41,7 @@ def _answer(files: SpotFiles, options: SpotOptions, progress: Listener | None) -
     market = prices if isinstance(prices, SpotMarket) else None
     analysis = analyse_plan(result, market, market.on_demand if market else options.on_demand)
     currency = history.currency if history else demand.currency
-    warnings, notes = [], [f"Holding costs {money(problem.holding, currency)} for a GB and hour."]
+    warnings, notes = [], _work_notes(problem, analysis, currency)
     if problem.hours > len(demand.demand_gb):
         warnings.append(f"The demand covers {plural(len(demand.demand_gb), 'hour')}, and repeats after that.")
     if market:
@@ -51,6 +52,17 @@ def _answer(files: SpotFiles, options: SpotOptions, progress: Listener | None) -
     else:
         warnings += _unused_input_warnings(files, options)
     return report(result, analysis, currency, warnings, notes)
+
+
+def _work_notes(problem: Problem, analysis: SpotAnalysis, currency: str) -> list[str]:
+    """Say what the plan takes the machine and storage to be, and where its saving rests on billing by the hour."""
+    output = f"up to {number(problem.capacity)} GB" if problem.capacity else "any amount"
+    monthly = money(problem.holding * HOURS_PER_MONTH, currency)
+    notes = [f"A rented hour produces {output}, and storing a GB costs {monthly} a month."]
+    ours, unplanned = (analysis.compared[name].rent_chance.sum() for name in (OURS, UNPLANNED))
+    if ours < unplanned - 0.5:
+        notes.append("The plan saves by renting fewer hours, each billed whole. Billed by the second, it saves less.")
+    return notes
 
 
 def _problem(demand_gb: Floats, options: SpotOptions) -> Problem:
@@ -91,7 +103,7 @@ def _unused_input_warnings(files: SpotFiles, options: SpotOptions) -> list[str]:
     if files.history is not None:
         found.append(f"The {options.method} method plans on known prices, and does not use the history.")
     if uses_history(options) and (options.bid is not None or options.interruption_rate):
-        found.append("The bid and interruptions apply only with a price history, and had no effect.")
+        found.append("The maximum price and interruptions apply only with a price history, and had no effect.")
     return found
 
 
@@ -102,10 +114,10 @@ def _market_warnings(market: SpotMarket, bids: Floats) -> list[str]:
     outbid = float((prices > bids.mean() * (1 + 1e-9)).mean())
     if outbid > 0.5:
         found.append(
-            f"The price was above the bid in {percent(outbid, 0)} of past hours. Check the bid and the on-demand price."
+            f"The price was above your maximum in {percent(outbid, 0)} of past hours. Check it and the on-demand price."
         )
     if bids.max() > market.on_demand and prices.max() > market.on_demand:
-        found.append("The bid is above the on-demand price, so a spot hour can cost more than an on-demand one.")
+        found.append("Your maximum is above the on-demand price, so a spot hour can cost more than an on-demand one.")
     return found
 
 

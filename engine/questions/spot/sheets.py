@@ -40,7 +40,9 @@ def tree_sheet(plan: TreePlan) -> Sheet:
         {"Node": np.arange(len(rows)) + 1, "After node": tree.parent + 1, "Chance": tree.chance, "Price": tree.price}
     )
     return Sheet(
-        "What to do at each node of the tree", nodes.join(rows), {"Rent": "price", "Price": "price", "Chance": "share"}
+        "What to do in each case (a node of the scenario tree)",
+        nodes.join(rows),
+        {"Rent": "price", "Price": "price", "Chance": "share"},
     )
 
 

@@ -28,6 +28,15 @@ if TYPE_CHECKING:  # statsmodels takes seconds to load
     from engine.spot.backtest import SpotBacktest
 
 FACTORS = (0.25, 0.5, 1, 1.5, 2, 3, 4)
+STRATEGIES = {  # in plain words, by the name in the backtest's rows
+    "Oracle": "Best in hindsight",
+    "Stochastic, Markov": "Spot, by rules for prices that linger",
+    "Stochastic, independent": "Spot, by rules for independent prices",
+    "Predictive": "Spot, planned on the forecast",
+    "Spot, no planning": "Spot, just in time",
+    "On-demand, planned": "On demand, planned",
+    "On-demand, no planning": "On demand, just in time",
+}
 
 
 def _market(answer: SpotAnswer) -> SpotMarket:
@@ -90,8 +99,8 @@ def _backtest(
     winners = real.index[real <= real.iloc[0] + 5e-5]
     return StudyAnswer(
         f"On {plural(len(replay.costs), 'past window')} of {plural(problem.hours, 'hour')}, the cheapest was "
-        f"{' or '.join(repr(name) for name in winners)}: "
-        f"{percent(real.iloc[0])} above an oracle that knew every price.",
+        f"{' or '.join(repr(STRATEGIES[name]) for name in winners)}: "
+        f"{percent(real.iloc[0])} above the best plan in hindsight.",
         Sheet("Backtest", rows, {"Total cost": "money", "Over the oracle": "share"}),
         notes=("The time limit left out the latest windows.",) if replay.cut_short else (),
         analysis=replay,
@@ -116,7 +125,7 @@ def _sensitivity(
         rows.append((name, value, cost, cost / unplanned if unplanned else 1.0))
     table = pd.DataFrame(rows, columns=["Input", "Value", "Cost", "Share of no planning"])
     return StudyAnswer(
-        f"One input changes at a time, and the best {'policy' if market else 'plan'} is found again.",
+        "One input changes at a time, and the best plan is found again.",
         Sheet("Sensitivity", table, {"Cost": "money", "Share of no planning": "share"}),
         notes=tuple(notes),
         analysis=None,
