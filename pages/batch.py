@@ -63,7 +63,7 @@ def explain_example_fault(request: Request[BatchOptions]) -> None:
 
 def pool(view: BatchView) -> None:
     answer, period = view.answer, view.answer.analysis.period
-    display.chart(charts.reuse_chart(answer))
+    display.chart(charts.reuse_chart(answer), "A paler cell leaves some machines of that type idle.")
     labels = {"Resource": "Machine type", "Reserve": "Machines", "Available": "Quota"}
     if period:
         labels |= {"Cost of one": f"Each, {period}", "Cost": f"Together, {period}"}

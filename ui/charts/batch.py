@@ -12,6 +12,7 @@ from ui.charts.common import BLUE, GREY, ORANGE, PURPLE, canvas, colours, faded,
 from ui.elements.markup import chart_text
 
 MOST_RESOURCES, MOST_TASKS = 30, 200
+NAMED_TASKS = 14  # up to here, even a phone has room for every name
 
 
 def reuse_chart(answer: BatchAnswer) -> go.Figure:
@@ -37,9 +38,11 @@ def reuse_chart(answer: BatchAnswer) -> go.Figure:
         zmax=1,
         xgap=1,
         ygap=1,
-        colorbar={"title": "In use", "tickformat": ".0%", "thickness": 12},
+        showscale=False,
     )
     figure.update_xaxes(**label_axis(list(used.columns)))
+    if used.shape[1] <= NAMED_TASKS:
+        figure.update_xaxes(dtick=1, tickfont_size=11)
     return figure.update_yaxes(
         **label_axis([f"{count:,} × {name}" for name, count in pool.items()]), autorange="reversed"
     )

@@ -148,7 +148,7 @@ def _tree_nodes(rules: PolicyRules, hours: range, currency: str) -> pd.DataFrame
                 price, height = float(chain.prices[rank]), parent_height + offset / 2**depth
                 produced = policy.decide(t + 1, price, stock)
                 action = f"{number(produced)} GB" if produced else "wait"
-                text = f"{SIGNS.get(currency, '')}{price:.3g}: {action}"
+                text = f"{SIGNS.get(currency, '')}{price:#.3g}: {action}"
                 nodes.append((t + 1, parent_height, height, text, produced > 0))
                 leaves.append((height, price, stock + produced - problem.demand_gb[t]))
     return pd.DataFrame(nodes, columns=["hour", "parent_height", "height", "text", "rents"])

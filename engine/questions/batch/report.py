@@ -28,7 +28,7 @@ class BaselineWords:
 
 BASELINES = {
     "maxf": BaselineWords(
-        "Saving over choosing task by task",
+        "Saving over task by task",
         "if each task chose its own machine types",
         "Each task takes the machines that are cheapest for it alone, and tasks share those that happen to match.",
     ),
@@ -111,10 +111,9 @@ def _objective_figure(plan: Plan, currency: str, period: str) -> Figure:
     cost, machines = money(plan.cost, currency), _machines(plan)
     types = plural(len(plan.reserved), "type")
     if plan.problem.minimise == "cost":
-        label = f"Pool cost {period}".strip()
         meaning = f"Of holding every machine in the pool, busy or idle, {period or UNKNOWN_PERIOD}."
-        remark = f"{plural(machines, 'machine')} of {types}"
-        return Figure("objective", label, plan.cost, cost, meaning, remark, unit="money")
+        remark = f"{period} for {plural(machines, 'machine')} of {types}".strip()
+        return Figure("objective", "Pool cost", plan.cost, cost, meaning, remark, unit="money")
     remark = f"of {types}, costing {cost} {period}".strip()
     return Figure("objective", "Machines", machines, f"{machines:,}", "The size of the pool.", remark, unit="count")
 
