@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 import re
+import shutil
 import socket
 import subprocess
 import sys
@@ -12,9 +14,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import urlencode, urljoin
 
-from playwright.sync_api import Browser, BrowserContext, Locator, Page, expect
+from playwright.sync_api import Browser, BrowserContext, Locator, Page, Playwright, expect
 from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
+
+from ui.addresses import path_of, query_of
 
 ROOT = Path(__file__).parent.parent
 PATIENCE_MS = 90_000
@@ -22,6 +27,19 @@ MAIN_HAS_TEXT = r"""text => {
     const main = document.querySelector("[data-testid=stMain]");
     return main !== null && main.textContent.replace(/\s+/g, " ").includes(text);
 }"""
+
+# Notes when each selector first matches, by the browser's own clock: a busy page would hold up a report from outside.
+WATCH_FOR = """selectors => {
+    window.shownAt = selectors.map(() => null);
+    new MutationObserver(() => selectors.forEach((selector, place) => {
+        if (window.shownAt[place] === null && document.querySelector(selector)) {
+            window.shownAt[place] = 0;
+            requestAnimationFrame(() => setTimeout(() => window.shownAt[place] = performance.now()));
+        }
+    })).observe(document, {childList: true, subtree: true});
+}"""
+# With no graphics card, Chromium would emulate one, at several times the cost of drawing directly.
+LIGHT_DRAWING = ["--disable-gpu", "--disable-software-rasterizer", "--disable-smooth-scrolling"]
 
 
 @dataclass(frozen=True)
@@ -34,6 +52,15 @@ def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return int(probe.getsockname()[1])
+
+
+def launch_chromium(playwright: Playwright) -> Browser:
+    return playwright.chromium.launch(executable_path=shutil.which("chromium"), args=LIGHT_DRAWING)
+
+
+def address_of(command: str) -> str:
+    """A question's address, from the server's root."""
+    return f"{path_of(command)}?{urlencode(query_of(command))}".removesuffix("?")
 
 
 def dashboard(installed: Sequence[str] = ()) -> AbstractContextManager[Server]:
@@ -79,10 +106,28 @@ class Visitor:
     def headline(self) -> Locator:
         return self.page.locator(".st-key-headline")
 
-    def open(self, path: str) -> str:
+    def leave(self) -> None:
+        """End the session and forget it, so that the next visit brings nothing back. The tab keeps its process."""
+        self.page.goto(urljoin(self.url, "/_stcore/health"))
+        self.page.evaluate("sessionStorage.clear()")
+        self.page.context.clear_cookies(name=re.compile("^cloudplan"))
+
+    def go_afresh(self, path: str) -> None:
+        if self.page.url.startswith(self.url) and "_stcore" not in self.page.url:
+            self.leave()
         self.page.goto(self.url + path)
+
+    def open(self, path: str) -> str:
+        self.go_afresh(path)
         self.headline.wait_for()
         return self.headline.inner_text()
+
+    def seconds_to_show(self, *selectors: str) -> list[float]:
+        """Open the visitor's address, and return the seconds until each selector's element is painted."""
+        self.page.add_init_script(f"({WATCH_FOR})({json.dumps(selectors)})")
+        self.page.goto(self.url, wait_until="commit")
+        self.page.wait_for_function("window.shownAt?.every(Boolean)", polling=100)
+        return [milliseconds / 1000 for milliseconds in self.page.evaluate("window.shownAt")]
 
     def switch(self, path: str) -> float:
         """Follow the page's link in the header, and return the seconds until its answer shows."""

@@ -3,10 +3,7 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from benchmarks.browser import Visitor, dashboard
-
-# With no graphics card, Chromium would emulate one, at several times the cost of drawing directly.
-LIGHT_DRAWING = ["--disable-gpu", "--disable-software-rasterizer", "--disable-smooth-scrolling"]
+from benchmarks.browser import LIGHT_DRAWING, Visitor, dashboard
 
 
 @pytest.fixture(scope="session")
@@ -40,5 +37,5 @@ def visitor(returning_browser, server):
     tab, *others = returning_browser.pages or [returning_browser.new_page()]
     for page in others:
         page.close()
-    tab.goto(f"{server.url}_stcore/health")  # ends the session, and keeps the tab's process
+    Visitor(tab, server.url).leave()
     assert exceptions == 0

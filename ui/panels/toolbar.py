@@ -16,6 +16,7 @@ from engine.questions.planner import PACKAGES
 from ui.addresses import link_to, path_of
 from ui.elements.markup import markdown
 from ui.elements.widgets import download, emptied_uploader
+from ui.reloading.panels import keeping_section, loss_notice
 from ui.saving.contents import ExportContents
 from ui.saving.link import link_token
 from ui.saving.project import open_project, project_bytes
@@ -61,30 +62,33 @@ def share_menu(request: Request, headline: str) -> None:
         st.caption("Point at the link for its copy button.")
 
 
-def export_menu(command: str, contents: ExportContents, charts: Callable[[], Sequence[go.Figure]]) -> None:
-    name, plan = f"cloudplan_{PACKAGES[command]}", next(iter(contents.answer.sheets.values()))
+def export_menu(request: Request, contents: ExportContents, charts: Callable[[], Sequence[go.Figure]]) -> None:
+    name, plan = f"cloudplan_{PACKAGES[request.planner.command]}", next(iter(contents.answer.sheets.values()))
     with st.popover("Export", icon=":material/download:"):
         download("Plan as CSV", partial(csv_text, plan.rows), f"{name}.csv", "text/csv")
         download("Excel workbook", partial(workbook_bytes, contents), f"{name}.xlsx", EXCEL)
-        download("HTML report", lambda: report_html(contents, charts()), f"{name}.html", "text/html")
+        download("HTML report", lambda: report_html(contents, charts(), request), f"{name}.html", "text/html")
         st.caption("The workbook and the report also hold the studies you have opened.")
 
 
 def project_menu() -> None:
     with st.popover("Project", icon=":material/folder_open:"), st.container(width=420):
-        st.write("One file holds the inputs, settings and pins of all pages. This server keeps none of them.")
+        st.write("One file holds the inputs, settings and pins of all pages. Save it to keep your work.")
         download("Save project", partial(project_bytes, workspace()), "cloudplan_project.json", "application/json")
         st.caption("Opening a project replaces what you have entered.")
-        emptied_uploader("Open a project", "project", _open)
+        emptied_uploader("Open a project", "project", take_project)
+        keeping_section()
 
 
 def project_news() -> None:
+    """Say how opening a project went, and what a reload lost."""
+    loss_notice()
     place = st.empty()
     if news := st.session_state.pop("project news", None):
         (place.error if isinstance(news, InputError) else place.success)(markdown(news))
 
 
-def _open(sources: tuple[Source, ...]) -> None:
+def take_project(sources: tuple[Source, ...]) -> None:
     try:
         st.session_state["workspace"] = open_project(sources[0])
         st.session_state["project news"] = f"Opened {sources[0].name}."

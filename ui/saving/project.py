@@ -21,6 +21,8 @@ from ui.state.samples import SAMPLES, source_of
 from ui.state.workspace import MOST_OWN_FILES, NO_FILE, Entry, FileChoices, Workspace
 
 FORMAT, VERSION = "cloudplan-project", 2
+# What version 1's spot settings were for, where a project lists no files for them.
+SPOT_SAMPLES_OF_VERSION_1 = {"prices": "bbab79fc9f059bdc", "spot-demand": "e5f5b2d2b2b8d223"}
 
 
 def project_bytes(space: Workspace) -> bytes:
@@ -29,7 +31,7 @@ def project_bytes(space: Workspace) -> bytes:
     project = {
         "format": FORMAT,
         "version": VERSION,
-        "settings": {p.command: {s.name: space.value(p, s) for s in p.settings} for p in planners},
+        "settings": _settings_json(space),
         "inputs": {
             kind: [
                 entry_json(entry) | {"active": label == file_choices.active}
@@ -41,6 +43,26 @@ def project_bytes(space: Workspace) -> bytes:
         "pins": {command: [_pin_json(pin) for pin in pins] for command, pins in space.pins.items()},
     }
     return json.dumps(project, indent=1, allow_nan=False).encode()
+
+
+def choices_text(space: Workspace) -> str:
+    """A project with the settings and chosen samples, but no files or pins. Empty while none has been changed."""
+    inputs = {
+        kind: [entry_json(choices.entry, with_samples=False) | {"active": True}]
+        for kind, choices in space.choices_by_kind.items()
+        if not choices.is_empty
+        and choices.entry.sample
+        and (choices.entry.answers or choices.active != FileChoices.of_samples(kind).active)
+    }
+    if not inputs and not space.settings:
+        return ""
+    project = {"format": FORMAT, "version": VERSION, "settings": _settings_json(space), "inputs": inputs, "pins": {}}
+    return json.dumps(project, separators=(",", ":"))
+
+
+def _settings_json(space: Workspace) -> dict[str, dict[str, Any]]:
+    planners = map(planner_for, PACKAGES)
+    return {each.command: {setting.name: space.value(each, setting) for setting in each.settings} for each in planners}
 
 
 def open_project(source: Source) -> Workspace:
@@ -64,7 +86,10 @@ def open_project(source: Source) -> Workspace:
 
 def _from_version_1(project: dict[str, Any]) -> dict[str, Any]:
     """The project as version 2. Portfolio, which version 1 lacks, opens on its sample without optional files."""
-    return project | {"version": 2, "inputs": {"rates": [], "commitments": []} | project["inputs"]}
+    unlisted: dict[str, list[dict[str, Any]]] = {"rates": [], "commitments": []}
+    for kind, fingerprint in SPOT_SAMPLES_OF_VERSION_1.items():
+        unlisted[kind] = [{"label": kind, "answers": {}, "sample": fingerprint, "active": True}]
+    return project | {"version": 2, "inputs": unlisted | project["inputs"]}
 
 
 def _choices_from(kind: str, entries: Sequence[Mapping[str, Any]]) -> FileChoices:

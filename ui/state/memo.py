@@ -15,6 +15,17 @@ class Memo(Generic[T]):
         self._size, self._most_bytes, self._lock = size, most_bytes, threading.Lock()
         self._values: OrderedDict[Hashable, tuple[T, int]] = OrderedDict()
 
+    @property
+    def total_bytes(self) -> int:
+        with self._lock:
+            return sum(size for _, size in self._values.values())
+
+    def copy(self) -> Memo[T]:
+        twin: Memo[T] = Memo(self._size, self._most_bytes)
+        with self._lock:
+            twin._values.update(self._values)
+        return twin
+
     def peek(self, key: Hashable) -> T | None:
         with self._lock:
             if key not in self._values:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -20,7 +20,7 @@ from engine.questions.settings import Setting, Values
 from engine.tasks import read_files
 from ui.state.memo import Memo
 from ui.state.pins import Pin
-from ui.state.samples import OPENS_WITHOUT, SAMPLES, Sample, source_of
+from ui.state.samples import OPENS_WITHOUT, SAMPLES, Sample, settings_for, source_of
 from ui.workers.hosting import LONGEST_SOLVE
 from ui.workers.pool import WorkerJob
 
@@ -69,6 +69,9 @@ class Entry:
         """Read the files in this process, unless a worker has already read them."""
         return self.readings.get(self.key, lambda: read_files(self.kind, self.sources, dict(self.answers), None))
 
+    def copy(self) -> Entry:
+        return replace(self, answers=dict(self.answers), _readings=self._readings.copy())
+
 
 @dataclass
 class FileChoices:
@@ -86,6 +89,9 @@ class FileChoices:
     @property
     def is_empty(self) -> bool:
         return self.active not in self.entries
+
+    def copy(self) -> FileChoices:
+        return FileChoices({label: entry.copy() for label, entry in self.entries.copy().items()}, self.active)
 
     def put_aside(self) -> None:
         """Use no file. The others can be chosen again."""
@@ -157,6 +163,8 @@ class Workspace:
         """Use the file with this label. A sample brings its partner along, unless that would displace a user's file."""
         file_choices = self.file_choices(slot)
         file_choices.active = label
+        if not file_choices.is_empty and file_choices.entry.sample:
+            self.settings |= settings_for(slot.kind, file_choices.entry.sample, self.settings)
         if not file_choices.is_empty and file_choices.entry.sample and file_choices.entry.sample.partner:
             kind, place = file_choices.entry.sample.partner
             other = self.choices_by_kind.get(kind)
