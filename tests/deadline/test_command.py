@@ -47,7 +47,7 @@ def test_spot_that_is_always_there_gives_figures_known_by_hand(cli):
 
 def test_the_headline_has_the_cost_the_action_and_the_latest_switch(cli):
     headline = cli(*command(spot_share=100, method="greedy")).out.splitlines()[0]
-    assert "assumed availability, expect to pay 4.17, 66.7% less than 12.50 on demand, and at most" in headline
+    assert "assumed availability, expect to pay 4.17 (66.7% less than the 12.50 on demand) and at most" in headline
     assert "If spot can be had now, start on spot; if not, wait." in headline
     assert "start on demand after 2 h 40 min (at the latest, 2 h 50 min)" in headline
 

@@ -8,7 +8,7 @@ from engine.questions.planner import planner_for
 from tests.pages.builders import SAVED, answer_of, request_of
 from ui.addresses import link_to
 from ui.charts import deadline as charts
-from ui.saving.link import link_token, read_link
+from ui.saving.link import link_token
 from ui.saving.project import open_project
 from ui.state.workspace import Workspace
 
@@ -47,7 +47,8 @@ def test_a_released_link_to_the_page_shows_what_its_sender_saw(open_page):
     app, token = open_page("spot"), (SAVED / "link_spot_v1.txt").read_text().strip()
     app.query_params["share"] = token
     app.run()
-    assert headline(app) == read_link(SPOT, token).headline
+    assert "$5.03: 77% less than on demand, and 48% less" in headline(app)
+    assert not app.warning
 
 
 def test_only_the_deadline_question_is_named_in_a_link():

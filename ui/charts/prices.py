@@ -35,6 +35,7 @@ def history_chart(history: History, forecast: Forecast | None) -> go.Figure:
     figure.update_xaxes(
         range=[hours[max(0, len(recent) - SHOWN_HOURS)], hours[-1]], rangeslider={"visible": True, "thickness": 0.08}
     )
+    figure.update_layout(margin_b=60)  # the slider pushes the axis title down
     return figure.update_yaxes(rangemode="tozero", **money_axis(history.currency, 4))
 
 
