@@ -38,6 +38,17 @@ can go below. A plan on the measured load has no such proof.
 The model and the other methods follow Belaid and Eyraud-Dubois, *Column generation integer programming for allocating
 jobs with periodic demand variations*.
 """
+JOB_TITLES = {
+    "job": "Job",
+    "tasks": "Tasks",
+    "mean": "Mean load",
+    "amplitude": "Daily swing",
+    "peak_hour": "Peak hour",
+    "memory": "Memory",
+    "noise": "Noise",
+    "max_per_node": "Most on a node",
+    "explained": "Explained by the wave",
+}
 
 
 def node_types(view: PackingView) -> None:
@@ -65,7 +76,10 @@ def jobs(view: PackingView) -> None:
     display.chart(
         charts.polar_chart(view.answer), "Further out means a larger swing. Jobs on opposite sides pair well."
     )
-    view.sheet("jobs")
+    sheet = view.answer.sheets["jobs"]
+    display.sheet_heading(sheet, "pack_jobs.csv")  # the download keeps the columns of a jobs file
+    formats = {JOB_TITLES.get(name, name): kind for name, kind in sheet.formats.items()}
+    display.table(replace(sheet, rows=sheet.rows.rename(columns=JOB_TITLES), formats=formats), view.answer.currency)
 
 
 def replay(view: PackingView) -> None:

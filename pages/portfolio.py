@@ -99,7 +99,8 @@ def timeline(view: PortfolioView) -> None:
 
 def pools(view: PortfolioView) -> None:
     display.figures(view.answer.figures[4:7])
-    display.chart(charts.pools_chart(view.answer), f"Up to {charts.MOST_POOLS} pools. The table has all.")
+    caption = f"A pool is usage at one price, like a machine type in a region. Up to {charts.MOST_POOLS} show."
+    display.chart(charts.pools_chart(view.answer), caption)
     view.sheet("pools")
     view.sheet("unmatched")
 

@@ -31,8 +31,13 @@ class CostDifference:
 
 def average_plan(problem: Problem, seconds: float, seed: int, planned_on: Scenarios | None = None) -> Plan:
     """The paper's EVP solution: the best plan for the mean demand, facing the problem's scenarios."""
+    return solve_on_average(problem, seconds, seed, planned_on).plan.under(problem.scenarios)
+
+
+def solve_on_average(problem: Problem, seconds: float, seed: int, planned_on: Scenarios | None = None) -> Result[Plan]:
+    """Solve for the mean demand alone."""
     mean = replace(problem, scenarios=(problem.scenarios if planned_on is None else planned_on).average())
-    return solve(mean, time_limit=seconds, seed=seed).plan.under(problem.scenarios)
+    return solve(mean, time_limit=seconds, seed=seed)
 
 
 def on_demand_plan(problem: Problem) -> Plan | None:

@@ -133,7 +133,7 @@ def test_longer_steps_take_the_reading_at_their_start():
 
 def test_zones_are_never_blended():
     content = timed([0, 0, 10, 10], ["1,a", "0,b", "1,a", "0,b"], "timestamp,available,zone")
-    assert "zone is a or b" in str(read(content).error)
+    assert "Zone is a or b" in str(read(content).error)
     assert counts(content, **{"where:zone": "b"}) == [0, 0]
 
 

@@ -60,7 +60,7 @@ def test_several_series_are_never_blended_unasked(cli):
     file = ("d.csv", "month,region,type,demand\n1,eu,a,1\n1,eu,b,2\n1,us,a,4\n2,eu,a,8\n2,us,a,16\n")
     refused = cli("read", "demand", file)
     assert refused.code == 2
-    assert "region is eu or us; type is a or b" in refused.err
+    assert "Region is eu or us; Type is a or b" in refused.err
     assert cli("read", "demand", file, "--where", "region=us").table().demand.tolist() == [4, 16]
     summed = cli("read", "demand", file, "--where", "region=eu", "--sum", "type")
     assert summed.table().demand.tolist() == [3, 8]

@@ -20,6 +20,7 @@ from tests.pages.builders import SAVED, answer_of, request_of
 from ui.charts.packing_nodes import heat_chart, node_chart
 from ui.page import View
 from ui.panels.packing import on_chosen_node, page_warnings
+from ui.saving.headlines import tells_same_result
 from ui.saving.link import read_link
 from ui.saving.project import open_project, project_bytes
 from ui.state.drafts import editable
@@ -79,7 +80,7 @@ def test_methods_are_compared_on_the_node_that_the_catalog_gave():
 def test_a_released_link_gives_the_result_that_its_sender_saw():
     link, space = read_link(PACK, (SAVED / "link_pack_v1.txt").read_text().strip()), Workspace()
     link.apply(PACK, space)
-    assert answer_of(request_of(space, PACK)).headline == link.headline
+    assert tells_same_result(link.headline, answer_of(request_of(space, PACK)))
 
 
 def test_a_released_link_keeps_its_traces_and_its_node_size():

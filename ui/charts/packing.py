@@ -59,8 +59,8 @@ def polar_chart(answer: PackingAnswer) -> go.Figure:
         "ticktext": HOUR_TICKS["ticktext"],
         **grid,
     }
-    swing = "Daily swing (vCPUs)" if answer.analysis.in_vcpus else "Daily swing in load"
-    radius = {"title": swing, "angle": 67.5, "tickangle": 67.5, "nticks": 5, **grid}
+    unit = " vCPU" if answer.analysis.in_vcpus else " of load"
+    radius = {"ticksuffix": unit, "showticksuffix": "last", "angle": 67.5, "tickangle": 67.5, "nticks": 5, **grid}
     return figure.update_polars(angularaxis=clock, radialaxis=radius, bgcolor="rgba(0,0,0,0)")
 
 

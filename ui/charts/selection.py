@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from engine.core.arrays import Floats
 from engine.questions.selection.backtest import BacktestAnswer
 from engine.questions.selection.purchasing import SPEND_OFFER
 from engine.questions.selection.report import SelectionAnswer, amount
-from engine.selection import Demand, Plan
+from engine.selection import Demand, Offer, Plan
 from engine.selection.accounts import Accounts
 from engine.selection.break_even import average_costs, best_of_each_plan, intervals
 from engine.selection.decomposition import decompose
@@ -45,17 +46,17 @@ def offer_colours(plan: Plan) -> dict[str, str]:
     return reserved | colours((offer.name for offer in ranked if offer.on_demand), WARM)
 
 
-def capacity_unit(plan: Plan) -> str:
+def capacity_unit(offers: Sequence[Offer]) -> str:
     """What capacity counts. Offers that list their memory are machines, whose capacity the filters take as vCPUs."""
-    machines = [offer for offer in plan.problem.offers if not offer.hourly_commitment]
+    machines = [offer for offer in offers if not offer.hourly_commitment]
     if any(offer.name == SPEND_OFFER.name for offer in machines):
         return SPEND
     sized = all(offer.memory_gb and offer.capacity % 1 == 0 for offer in machines)
     return "vCPUs" if sized and any(offer.capacity > 1 for offer in machines) else "price list's units"
 
 
-def capacity_title(what: str, plan: Plan, currency: str) -> str:
-    unit = capacity_unit(plan)
+def capacity_title(what: str, offers: Sequence[Offer], currency: str) -> str:
+    unit = capacity_unit(offers)
     return money_title("On-demand spend", currency, "an hour") if unit == SPEND else f"{what} ({unit})"
 
 
@@ -77,7 +78,8 @@ def monthly_canvas(title: str, demand: Demand, y: str, **layout: Any) -> go.Figu
 def supply_chart(answer: SelectionAnswer) -> go.Figure:
     accounts = answer.analysis
     demand, months = accounts.plan.problem.demand, month_axis(accounts.plan.problem.demand)
-    capacity = capacity_title("Capacity" if demand.whole_machines else "Mean capacity", accounts.plan, answer.currency)
+    what = "Capacity" if demand.whole_machines else "Mean capacity"
+    capacity = capacity_title(what, accounts.plan.problem.offers, answer.currency)
     figure = monthly_canvas("What meets the demand each month", demand, capacity)
     add_offer_bars(figure, accounts.plan, accounts.supply, accounts.held_in_use)
     if accounts.reserved.any():
@@ -160,7 +162,7 @@ def break_even_chart(answer: SelectionAnswer) -> go.Figure:
     plan = answer.analysis.plan
     months, palette = plan.problem.months, offer_colours(plan)
     used, leaders = np.arange(1.0, months + 1), best_of_each_plan(plan.problem.offers)
-    each = "a vCPU" if capacity_unit(plan) == "vCPUs" else "a unit of capacity"
+    each = "a vCPU" if capacity_unit(plan.problem.offers) == "vCPUs" else "a unit of capacity"
     cost = money_title(f"Cost of {each}", answer.currency, "a month")
     figure = canvas("The longer it is used, the less a reservation costs", "Months of use", cost, hovermode="x unified")
     curves = average_costs(leaders, used)
@@ -177,8 +179,8 @@ def bands_chart(answer: SelectionAnswer) -> go.Figure:
     plan = answer.analysis.plan
     demand, palette = plan.problem.demand, offer_colours(plan)
     shades = {offer.payment_plan: palette[offer.name] for offer in best_of_each_plan(plan.problem.offers)}
-    height = capacity_title("Demand", plan, answer.currency)
-    figure = monthly_canvas("Demand, by how long it lasts", demand, height, showlegend=True)
+    capacity = capacity_title("Demand", plan.problem.offers, answer.currency)
+    figure = monthly_canvas("Demand, by how long it lasts", demand, capacity, showlegend=True)
     for band in decompose(plan.problem):
         low, high = (f"{months:.0f}" for months in (min(band.months_used), max(band.months_used)))
         span = low if low == high else f"{low} to {high}"

@@ -22,8 +22,8 @@ def fan_chart(answer: UncertaintyAnswer) -> go.Figure:
     plans = answer.analysis.plans
     plan, pooled = plans[OURS].on_average, plans[OURS].problem.pooled
     months, capacity = month_axis(pooled.demand), pooled.market.capacity
-    height = capacity_title("Capacity", plan, answer.currency)
-    figure = monthly_canvas("What is reserved, and what demand could be", pooled.demand, height, height=410)
+    y_title = capacity_title("Capacity", plans[OURS].problem.offers, answer.currency)
+    figure = monthly_canvas("What is reserved, and what demand could be", pooled.demand, y_title, height=410)
     add_offer_bars(figure, plan, plan.held * capacity[:, None], pooled.held_capacity)
     figure.update_traces(opacity=0.6)
     quantiles = np.array([np.quantile(values, [0.05, 0.25, 0.5, 0.75, 0.95]) for values in pooled.demand.readings]).T

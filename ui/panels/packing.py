@@ -41,8 +41,8 @@ STEPS = """
 `docs/kubernetes.md` has the commands.
 """
 BASES = {
-    "waves": "**Packed on daily waves**, after a trial against the measured joint load.",
-    "joint": "**Packed on the measured joint load**, which a trial chose over daily waves.",
+    "waves": "**Packed on each task's daily wave**, which a trial chose over the raw readings.",
+    "joint": "**Packed on the measured joint load**, reading by reading, which a trial chose over smooth daily waves.",
     "peak": "**Packed on each task's peak**, since neither daily waves nor the joint load safely saved a node.",
 }
 SAMPLE_TRACES = "The cluster is yours, but the traces are still a sample. Upload yours, or do without traces."

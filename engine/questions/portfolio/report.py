@@ -72,7 +72,7 @@ def _without_problem(result: Result[Plan]) -> Result[PlannedPurchases]:
 def _marked_assumed(figure: Figure) -> Figure:
     if figure.value is None or figure.key == "gap":
         return figure
-    return replace(figure, remark=", ".join(filter(None, (figure.remark, "assumed rates"))))
+    return replace(figure, remark="; ".join(filter(None, (figure.remark, "at assumed rates"))))
 
 
 def _purchase_figures(situation: Situation, appraisal: Appraisal) -> tuple[Figure, ...]:
@@ -144,7 +144,7 @@ def _plan_figures(situation: Situation, result: Result[Plan], nothing: Plan) -> 
         cost_help += " It is the mean over the forecast's scenarios."
         gap = replace(
             gap,
-            label="Could be cheaper on the forecast by",
+            label="Gap on the forecast",
             help="The most that a schedule of purchases fixed today could save on this forecast. The advice gives "
             "that up on purpose: it buys for growth only when it comes, and allows for machines being replaced. "
             "The gap says nothing of whether the forecast will come true.",

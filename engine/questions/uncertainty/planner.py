@@ -28,7 +28,9 @@ from engine.uncertainty.problem import Problem, usual_penalty
 from engine.uncertainty.saa import sampling_of, solve_saa
 from engine.uncertainty.scenarios import Scenarios
 from engine.uncertainty.spreads import GaussianSpread, GrowthSpread, Spread, UniformSpread
-from engine.uncertainty.values import average_plan
+from engine.uncertainty.values import solve_on_average
+
+FAIR_RIVAL_GAP = 0.01
 
 
 def _answer(files: UncertaintyFiles, options: UncertaintyOptions, progress: Listener | None) -> UncertaintyAnswer:
@@ -40,11 +42,11 @@ def _answer(files: UncertaintyFiles, options: UncertaintyOptions, progress: List
     else:
         result, warnings = _solve_on_file(files.scenarios, given, options, budget, progress)
     budget.report("Planning on the average, to compare")
-    result, average = _with_average(result, budget, options.seed)
+    result, average, hurried = _with_average(result, budget, options.seed)
     guards = wrong_question_warnings(result.plan.on_average, given.files)
     if files.scenarios is None and options.spread == "history":
         guards = [as_forecast(warning) for warning in guards]
-    return report(result, average, given.currency, [*guards, *warnings, *given.warnings], given.notes)
+    return report(result, average, given.currency, [*guards, *warnings, *given.warnings], given.notes, hurried=hurried)
 
 
 def _check_demand(files: UncertaintyFiles, options: UncertaintyOptions) -> None:
@@ -115,16 +117,21 @@ def _solve_on_samples(
     return result, warnings
 
 
-def _with_average(result: Result[Plan], budget: Budget, seed: int) -> tuple[Result[Plan], Plan]:
-    """The result and the plan for average demand, which takes its place if it beats auto on the user's scenarios."""
+def _with_average(result: Result[Plan], budget: Budget, seed: int) -> tuple[Result[Plan], Plan, bool]:
+    """The result, the plan for average demand, and whether the time limit left that plan too poor to compare with.
+
+    The plan for average demand takes the result's place if it beats auto on the user's scenarios.
+    """
     problem, sampling = result.plan.problem, sampling_of(result)
     if not np.ptp(problem.scenarios.levels, axis=0).any():  # every scenario is the average
-        return result, result.plan
+        return result, result.plan, False
     seconds = min(max(0.7 * budget.remaining, 0.05), 0.15 * budget.seconds)
-    average = average_plan(problem, seconds, seed, sampling.choosing_sample if sampling else None)
+    rival = solve_on_average(problem, seconds, seed, sampling.choosing_sample if sampling else None)
+    average = rival.plan.under(problem.scenarios)
+    hurried = rival.timed_out and (rival.gap is None or rival.gap > FAIR_RIVAL_GAP)
     if result.method == "auto" and not sampling and average.objective < result.objective:
         result = conclude("auto", UncheckedResult(average, result.lower_bound, result.solver, result.timed_out), budget)
-    return result, average
+    return result, average, hurried
 
 
 def _spread(demand: Demand, options: UncertaintyOptions, notes: list[str]) -> tuple[Spread, Demand, list[str]]:

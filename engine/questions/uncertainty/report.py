@@ -30,11 +30,22 @@ from engine.uncertainty.saa import Sampling, sampling_of
 from engine.uncertainty.values import CostDifference, on_demand_plan, stochastic_worth
 
 HALF_A_CENT = 0.005
+HURRIED_RIVAL = (
+    "The time limit cut short the plan for average demand, so the saving against it may be far too high. "
+    "Raise the time limit to compare them."
+)
 
 
 def report(
-    result: Result[Plan], average: Plan, currency: str, warnings: Sequence[str], notes: Sequence[str]
+    result: Result[Plan],
+    average: Plan,
+    currency: str,
+    warnings: Sequence[str],
+    notes: Sequence[str],
+    *,
+    hurried: bool = False,
 ) -> UncertaintyAnswer:
+    """Put a result into words. `hurried` says that `average`, the plan for average demand, may be far from its best."""
     plan, sampling = result.plan, sampling_of(result)
     accounts = Accounts(plan.on_average, has_shortage=True)
     vss = stochastic_worth(result, average)
@@ -68,7 +79,11 @@ def report(
         sheets["samples"] = _samples_sheet(sampling)
     if (rounds := cut_rounds_of(result)) is not None:
         data["iterations"] = [asdict(cut_round) for cut_round in rounds]
-    headline = f"{what}. {_cost_sentence(plan, currency)} {_average_sentence(vss, currency)}"
+    headline = f"{what}. {_cost_sentence(plan, currency)}"
+    if hurried:
+        warnings = [*warnings, HURRIED_RIVAL]
+    else:
+        headline += f" {_average_sentence(vss, currency)}"
     return Answer(
         result,
         headline,
