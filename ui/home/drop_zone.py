@@ -9,13 +9,14 @@ import streamlit as st
 
 from engine.core.errors import InputError
 from engine.inputs.recognition import PROJECT, RecognisedFile, Verdict, is_quick_to_recognise, recognise
+from engine.inputs.recognition.verdict import UNKNOWN_TABLE
 from engine.inputs.tables.source import Source
 from engine.questions.planner import planner_for
 from ui.addresses import host_of, query_of
 from ui.elements.markup import markdown
 from ui.elements.widgets import emptied_uploader
 from ui.home.arrival import ARRIVAL, deliver, found_sentence, names_of
-from ui.home.routes import Delivery, deliveries_for
+from ui.home.routes import ROUTES, Delivery, deliveries_for
 from ui.home.tray import KIND_NAMES, Tray, visitor_tray
 from ui.navigation import page_for
 from ui.panels.toolbar import take_project
@@ -103,18 +104,27 @@ def _go(tray: Tray, delivery: Delivery) -> None:
     st.session_state[ARRIVAL] = arrival
     tray.remove(delivery.taken)
     tray.may_leave = False
-    st.switch_page(page_for(host_of(arrival.command)), query_params=query_of(arrival.command))
+    _open_page(arrival.command)
+
+
+def _open_page(command: str) -> None:
+    st.switch_page(page_for(host_of(command)), query_params=query_of(command))
 
 
 def _ask_kind(tray: Tray, files: Sequence[RecognisedFile], place: int) -> None:
     verdict = files[0].verdict
-    doubt = "Its headers do not say what it holds." if verdict.kinds else "It matches nothing that Cloudplan knows."
+    if verdict.kinds:
+        doubt = f"It looks like {verdict.description}, which does not say what it is for."
+    elif verdict == UNKNOWN_TABLE:
+        doubt = "It matches nothing that Cloudplan knows."
+    else:
+        doubt = f"It is {verdict.description}."
 
     def kind_button(kind: str) -> None:
         st.button(KIND_NAMES[kind], f"kind:{place}:{kind}", on_click=partial(tray.name, files, kind))
 
     with st.container(border=True, gap="small"):
-        st.write(f"**What is in {markdown(names_of(files))}?** It is {verdict.description}. {doubt}")
+        st.write(f"**What is in {markdown(names_of(files))}?** {doubt}")
         with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
             for kind in verdict.kinds:
                 kind_button(kind)
@@ -148,4 +158,7 @@ def _offer_project(tray: Tray, project: RecognisedFile) -> None:
                 return
     tray.remove([project])
     take_project((project.source,))
+    commands = {route.command for route in ROUTES if route.kinds[0] in _own_kinds()}
+    if len(commands) == 1 and not tray.files and workspace() is not space:
+        _open_page(commands.pop())
     st.rerun()

@@ -55,7 +55,9 @@ def _portfolio(answer: PortfolioAnswer) -> Preview:
         _series("To buy", BLUE, np.sum(list(spend.bought.values()), axis=0)[-WEEK:]),
         _series("On demand", ORANGE, spend.on_demand[-WEEK:]),
     ]
-    caption = f"Commit {_figure(answer, 'hourly_commitment')} an hour, save {_figure(answer, 'monthly_saving')} a month"
+    caption = f"Saves {_figure(answer, 'monthly_saving')} a month"
+    if answer.analysis.assumed:
+        caption += ", at assumed rates"
     return Preview(caption, f"{money(_top(series), answer.currency)} an hour", "the bill's last 7 days", series)
 
 
@@ -91,7 +93,10 @@ def _spot(answer: spot.SpotAnswer) -> Preview:
     hours = compared[spot.OURS].problem.hours
     prices = np.resize(rules.market.history.prices[-hours:], hours)
     rented = rules.policy.follow(prices) > 0
-    series = [_series("Rent", BLUE, np.where(rented, prices, 0)), _series("Wait", GREY, np.where(rented, 0, prices))]
+    series = [
+        _series("Price when renting", BLUE, np.where(rented, prices, 0)),
+        _series("When waiting", GREY, np.where(rented, 0, prices)),
+    ]
     saved = 1 - compared[spot.OURS].cost / compared[spot.ON_DEMAND].cost
     caption = f"{percent(saved, 0)} cheaper than on demand"
     return Preview(caption, f"{money(_top(series), answer.currency)} an hour", plural(hours, "hour"), series)
@@ -151,5 +156,5 @@ PREVIEWS: dict[str, Callable[[Any], Preview]] = {
 }
 
 if __name__ == "__main__":
-    lines = (f' "{command}": {json.dumps(asdict(sample_preview(command)))}' for command in PREVIEWS)
+    lines = [f' "{command}": {json.dumps(asdict(sample_preview(command)))}' for command in PREVIEWS]
     STORE.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")

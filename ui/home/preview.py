@@ -77,7 +77,7 @@ def preview_html(preview: Preview) -> str:
         for one in preview.series
     )
     return (
-        f'<figure class="preview"><div class="axes"><span>{escape(preview.scale)}</span>'
+        f'<figure class="preview"><div class="axes"><span>0 to {escape(preview.scale)}</span>'
         f"<span>{escape(preview.span)}</span></div>"
         f'<img alt="{escape(preview.alt)}" src="data:image/svg+xml;base64,{picture}">'
         f'<div class="legend">{legend}</div><figcaption>{escape(preview.caption)}</figcaption></figure>'

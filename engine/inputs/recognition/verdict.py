@@ -41,3 +41,6 @@ def surely(description: str, *kinds: str) -> Verdict:
 
 def perhaps(description: str, *kinds: str) -> Verdict:
     return Verdict(description, kinds)
+
+
+UNKNOWN_TABLE = perhaps("a table")
