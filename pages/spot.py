@@ -46,13 +46,14 @@ EXAMPLE_WORK = (
 EXAMPLE_PRICES = "Its spot prices are made up, and move more than AWS's usually do. Its storage price is assumed."
 READING_THE_RULES = (
     "At the start of each hour, find the hour and the GB that you have ready but not yet delivered. "
-    "Rent if the price is in any of their ranges."
+    "Rent if the hourly price is in any of their ranges."
 )
 COLUMN_LABELS = {
     "Stock (GB)": "Ready (GB)",
     "Stock after (GB)": "Ready after (GB)",
     "Demand (GB)": "Due (GB)",
-    "Rent if the price is from": "Rent if the hourly price is from",
+    "Rent if the price is from": "Price from",
+    "and below": "Price below",
     "Rent": "Rent for the hour",
     "Day-ahead error (RMSE)": "Typical error a day ahead (RMSE, price an hour)",
 }

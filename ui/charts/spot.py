@@ -34,7 +34,7 @@ def schedule_chart(answer: SpotAnswer) -> go.Figure:
         _add_prices(figure, prices, answer.currency)
     figure.add_bar(x=hours, y=produced, name="Produced", marker_color=BLUE)
     stock = np.cumsum(produced) - problem.drawn
-    figure.add_scatter(x=hours, y=stock, name="Ready and stored", mode="lines", line={"color": TEAL, "shape": "hvh"})
+    figure.add_scatter(x=hours, y=stock, name="Stored", mode="lines", line={"color": TEAL, "shape": "hvh"})
     is_due = problem.demand_gb > 0
     marker = {"color": RED, "symbol": "diamond", "size": 10 if is_due.sum() <= 24 else 5}
     figure.add_scatter(x=hours[is_due], y=problem.demand_gb[is_due], name="Due", mode="markers", marker=marker)
