@@ -83,7 +83,7 @@ def test_a_portfolios_cash_saving_and_risk(discount):
 def test_many_purchases_are_summed_and_not_dropped():
     text = " ".join(page_text(*steady_pools(8)).split())
     smallest_four = 6 * (1 + 2 + 3 + 4) * 730 * 12
-    assert f"4 more, listed from page 2 – – ${smallest_four / 2:,.2f} ${smallest_four / 24:,.2f}" in text
+    assert f"4 more kinds, listed from page 2 – – ${smallest_four / 2:,.2f} ${smallest_four / 24:,.2f}" in text
     assert f"Over the term ${6 * 36 * 730 * 12:,}" in text
 
 
@@ -127,6 +127,14 @@ def test_a_spot_plans_cost_and_saving():
     assert cash_of(approval) == [0, None, 2.5]
     assert approval.saving.value == 7 - 2.5
     assert approval.risk.value is None
+
+
+def test_a_spot_markets_saving_is_against_on_demand():
+    history = "".join(f"{hour},1\n" for hour in pd.date_range("2090-01-01", periods=200, freq="h"))
+    files = {"spot-demand": "hour,demand_gb\n1,1\n2,1\n", "prices": f"timestamp,price\n{history}"}
+    saving = approval_for(*solved("spot", files, on_demand=4, holding=0.5)).saving
+    assert saving.value == pytest.approx(2 * 4 - 1.5)
+    assert "Working ahead accounts for 0.5000 of it" in saving.meaning
 
 
 def test_a_job_with_no_time_to_spare_costs_its_on_demand_price():
@@ -173,7 +181,7 @@ def test_every_warning_is_shown_whole_or_counted(growing, lengths):
 
 def test_sample_prices_are_named_however_many_warnings_there_are():
     request, answer = solved("select", {"demand": monthly([2] * 3)})
-    assert "sample data, not your own, for: prices." in page_text(request, answer, ["A caveat. " * 30] * 50)
+    assert "sample data, not your own: the prices." in page_text(request, answer, ["A caveat. " * 30] * 50)
 
 
 def test_own_files_are_not_called_samples(growing):

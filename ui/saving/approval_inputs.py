@@ -17,7 +17,7 @@ def sample_notice(request: Request) -> str:
     samples = [labels[name] for name, entry in request.entries.items() if _is_from_sample(entry)]
     if not samples:
         return ""
-    return f"This rests on sample data, not your own, for: {listing(samples)}. Replace or check it before you sign."
+    return f"These figures use sample data, not your own: the {listing(samples)}. Check before you sign."
 
 
 def _is_from_sample(entry: Entry) -> bool:

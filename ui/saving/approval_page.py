@@ -19,11 +19,11 @@ from ui.saving.contents import ExportContents, without_flags
 from ui.saving.html_parts import cell_texts, paragraphs, table_html
 from ui.state.request import Request
 
-MOST_ITEMS = 5
+MOST_ITEMS, MOST_LONG_ITEMS = 5, 3  # fewer where names are long, to leave room for the warnings
 LONGEST_NAME = 100
 # Room is counted in lines of the printed text of report.css, in a wide font, on A4's width and Letter's height.
 LINE_LETTERS = 104
-PAGE_LINES = 61
+PAGE_LINES = 58  # of 62, as lines break at words and so are not full
 FRAME_LINES = 24  # the title, headings, large figures, signature and spaces, and the lines that count what is left out
 NAME_LETTERS, HALF_LETTERS = 34, 48  # across the name of a purchase, and across the saving or the risk
 SIGNATURE = "<div class='signature'><span>Approved by (name)</span><span>Date</span><span>Signature</span></div>"
@@ -33,7 +33,7 @@ def approval_html(contents: ExportContents, request: Request) -> str:
     answer = contents.answer
     approval = approval_of(request.planner.command, answer, request.options)
     items, notice = _largest_items(approval.items), sample_notice(request)
-    later = f"Not approved here: {approval.later}" if approval.later else ""
+    later = f"Later purchases are not part of this approval. {approval.later}" if approval.later else ""
 
     room = PageRoom(PAGE_LINES - FRAME_LINES - _figure_lines(approval, items, answer.currency))
     room.reserve([notice, approval.decision, later, approval.cash.besides, *approval.assumptions])
@@ -110,11 +110,13 @@ def _largest_items(items: Sheet) -> Sheet:
     """The first few rows, and then one that adds up the money of the rest, so that the totals still hold."""
     name = items.rows.columns[0]
     rows = items.rows.assign(**{name: [clip(text, LONGEST_NAME) for text in items.rows[name]]})
-    if len(rows) <= MOST_ITEMS:
+    are_long = any(_lines(text, NAME_LETTERS) > 2 for text in rows[name].head(MOST_ITEMS))
+    most = MOST_LONG_ITEMS if are_long else MOST_ITEMS
+    if len(rows) <= most:
         return replace(items, rows=rows)
-    shown, rest = rows.iloc[: MOST_ITEMS - 1], rows.iloc[MOST_ITEMS - 1 :]
+    shown, rest = rows.iloc[: most - 1], rows.iloc[most - 1 :]
     sums = {column: rest[column].sum() for column, kind in items.formats.items() if kind == "money"}
-    others = pd.DataFrame([{name: f"{len(rest):,} more, listed from page 2", **sums}])
+    others = pd.DataFrame([{name: f"{len(rest):,} more kinds, listed from page 2", **sums}])
     return replace(items, rows=pd.concat([shown, others], ignore_index=True))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from html import escape, unescape
 from pathlib import Path
@@ -16,6 +17,8 @@ from ui.saving.contents import ExportContents
 from ui.saving.html_parts import MOST_ROWS, paragraphs, table_html
 from ui.state.request import Request
 
+MOST_PRINTED_ROWS = 200  # as in report.css
+MACHINE_COLUMNS = ["form"]  # the rates' purchase forms, as JSON
 STYLE = Path(__file__).with_name("report.css")
 # A chart is drawn at the window's width, and a printer would cut it off. 680 pixels fit A4 and Letter.
 FIT_CHARTS_TO_PAPER = """<script>
@@ -67,4 +70,10 @@ def _table(sheet: Sheet, currency: str, lead: Sequence[str] = ()) -> str:
     more = []
     if len(sheet.rows) > MOST_ROWS:
         more.append(f"The first {MOST_ROWS:,} of {len(sheet.rows):,} rows. The workbook has all.")
-    return f"{heading}{table_html(sheet, currency)}{paragraphs(more, 'note')}"
+    unprinted = []
+    if len(sheet.rows) > MOST_PRINTED_ROWS and not sheet.detail:
+        unprinted.append(
+            f"Only the first {MOST_PRINTED_ROWS} of {len(sheet.rows):,} rows are printed. The workbook has all."
+        )
+    table = table_html(replace(sheet, rows=sheet.rows.drop(columns=MACHINE_COLUMNS, errors="ignore")), currency)
+    return f"{heading}{paragraphs(unprinted, 'note lead on-paper')}{table}{paragraphs(more, 'note on-screen')}"

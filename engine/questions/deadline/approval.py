@@ -57,9 +57,9 @@ def _assumptions(answer: DeadlineAnswer, options: DeadlineOptions) -> Iterator[s
     if not uses_price_history(options) and options.spot_price == SETTINGS["spot_price"].page_default:
         examples.append("spot")
     if options.on_demand == SETTINGS["on_demand"].page_default:
-        examples.append("on demand")
+        examples.append("on-demand")
     if examples:
-        yield f"The price for {listing(examples)} is the page's example, not a quote."
+        yield f"Example prices, not quotes, are used for {listing(examples)} machines."
     yield "The deadline is met only if on-demand machines can be had, and the job saves its progress as it goes."
     basis = "as often as assumed, which was not measured" if answer.analysis.assumed else "as they did in the history"
     yield f"Spot machines are taken to come and go {basis}. {proof_sentence(answer.result, 'on average if they do')}"

@@ -96,7 +96,7 @@ def _assumptions(answer: PackingAnswer, options: PackingOptions) -> Iterator[str
     if analysis.types:
         yield "Machines are priced on demand, from the price list."
     elif analysis.node_cost == SETTINGS["node_cost"].page_default:
-        yield "The price of a machine is the page's example, not a quote."
+        yield "The price of a machine is an example, not a quote."
     if analysis.fit:
         yield f"The load is taken to stay as in the first {plural(analysis.fit.days, 'day')} measured, with no growth."
     else:

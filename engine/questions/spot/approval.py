@@ -24,7 +24,7 @@ from engine.questions.spot.options import SpotOptions
 
 def approval(answer: SpotAnswer, options: SpotOptions) -> Approval:
     analysis, currency = answer.analysis, answer.currency
-    ours, unplanned = analysis.compared[OURS], analysis.compared[UNPLANNED].cost
+    ours = analysis.compared[OURS]
     span, rented = plural(ours.problem.hours, "hour"), shown_figure(answer, "hours_rented").text
     if analysis.market:
         decision = f"Rent one machine at spot prices, which change by the hour, for about {rented} of the next {span}."
@@ -32,9 +32,6 @@ def approval(answer: SpotAnswer, options: SpotOptions) -> Approval:
         decision = f"Rent one machine for {rented} of the next {span}."
     cost = "Expected cost" if analysis.market else "Cost"
     parts = pd.DataFrame(ours.breakdown.items(), columns=["Paid for", cost])
-    against = f"Against {money(unplanned, currency)} for doing the work just in time, at the same prices."
-    if on_demand := analysis.compared.get(ON_DEMAND):
-        against += f" Just in time and at the on-demand price, it costs {money(on_demand.cost, currency)}."
     return Approval(
         decision=f"{decision} Work is done ahead when that is cheaper, and its results are stored until needed.",
         items=Sheet("Costs", parts, {cost: "money"}),
@@ -43,11 +40,26 @@ def approval(answer: SpotAnswer, options: SpotOptions) -> Approval:
             Statement(EACH_MONTH, "No fee", "there is no contract"),
             Statement.of_money(f"Over {span}", ours.cost, currency, "expected" if analysis.market else "in all"),
         ),
-        saving=saving_statement(unplanned - ours.cost, currency, f"over {span}", against),
+        saving=_saving(answer, f"over {span}"),
         risk=_risk(answer),
         assumptions=tuple(_assumptions(answer, options)),
         notes=answer.notes,
     )
+
+
+def _saving(answer: SpotAnswer, period: str) -> Statement:
+    """What spot prices save is kept apart from what working ahead saves, which is often far less."""
+    compared, currency = answer.analysis.compared, answer.currency
+    cost, just_in_time = compared[OURS].cost, compared[UNPLANNED].cost
+    if answer.analysis.market is None:
+        meaning = f"Against {money(just_in_time, currency)} for doing the work just in time, at the same prices."
+        return saving_statement(just_in_time - cost, currency, period, meaning)
+    on_demand = compared[ON_DEMAND].cost
+    meaning = (
+        f"Expected, against {money(on_demand, currency)} for doing the work just in time, on demand. Working ahead "
+        f"accounts for {shown_figure(answer, 'saving').text} of it, and spot prices for the rest."
+    )
+    return saving_statement(on_demand - cost, currency, period, meaning)
 
 
 def _risk(answer: SpotAnswer) -> Statement:
