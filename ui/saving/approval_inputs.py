@@ -13,11 +13,15 @@ METHOD_GROUPS = ("Solver", "Sampling", "Experiment")  # settings of how to solve
 
 def sample_notice(request: Request) -> str:
     """Names the inputs that are our samples, or were made from them. Empty if all are the user's own."""
-    labels = {slot.name: slot.label.lower() for slot in request.planner.slots}
+    labels = {slot.name: _mid_sentence(slot.label) for slot in request.planner.slots}
     samples = [labels[name] for name, entry in request.entries.items() if _is_from_sample(entry)]
     if not samples:
         return ""
     return f"These figures use sample data, not your own: the {listing(samples)}. Check before you sign."
+
+
+def _mid_sentence(label: str) -> str:
+    return " ".join(word if word.isupper() else word.lower() for word in label.split())
 
 
 def _is_from_sample(entry: Entry) -> bool:

@@ -43,6 +43,7 @@ def approval(answer: PackingAnswer, options: PackingOptions) -> Approval:
         saving=_saving(analysis),
         risk=_risk(analysis),
         assumptions=tuple(_assumptions(answer, options)),
+        notes=answer.notes,
     )
 
 
@@ -65,12 +66,24 @@ def _saving(analysis: PackingAnalysis) -> Statement:
         if today.left_out:
             meaning += f" The plan leaves out {plural(today.left_out, 'workload')} of unknown size."
         return saving_statement(analysis.saving_on_today, currency, "a month", meaning)
+    if today and today.same_node:
+        return _machines_saved(
+            today.nodes - analysis.plan.objective, f"Against today's {plural(today.nodes, 'machine')}."
+        )
+    if today:
+        return Statement(
+            "Saving", "None claimed", "Today's machines are of another size, and their price is not known."
+        )
     by_peak = "if every task were given room for its own peak all day. That is not a comparison with today's bill."
     if analysis.cost_by_peak is not None and analysis.saving_on_peak is not None:
         meaning = f"Against {money(analysis.cost_by_peak, currency)} a month {by_peak}"
         return saving_statement(analysis.saving_on_peak, currency, "a month", meaning)
     saved = analysis.nodes_by_peak - analysis.plan.objective
     meaning = f"Against {plural(analysis.nodes_by_peak, 'machine')} {by_peak}"
+    return _machines_saved(saved, meaning)
+
+
+def _machines_saved(saved: float, meaning: str) -> Statement:
     return Statement("Saving" if saved >= 0 else "Extra cost", plural(abs(saved), "machine"), meaning, saved)
 
 
@@ -97,6 +110,9 @@ def _assumptions(answer: PackingAnswer, options: PackingOptions) -> Iterator[str
         yield "Machines are priced on demand, from the price list."
     elif analysis.node_cost == SETTINGS["node_cost"].page_default:
         yield "The price of a machine is an example, not a quote."
+    problem = analysis.plan.problem
+    if not (problem.overhead_cpu or problem.overhead_memory):
+        yield "No part of a machine is set aside for its own system software."
     if analysis.fit:
         yield f"The load is taken to stay as in the first {plural(analysis.fit.days, 'day')} measured, with no growth."
     else:
