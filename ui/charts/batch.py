@@ -33,7 +33,7 @@ def reuse_chart(answer: BatchAnswer) -> go.Figure:
         customdata=[[f"{chart_text(task)}: {chart_text(name)}" for task in used.columns] for name in used.index],
         hovertemplate="%{customdata} × %{text}, %{z:.0%} of those reserved<extra></extra>",
         hoverongaps=False,
-        colorscale=[[0, faded(BLUE, 0.15)], [1, BLUE]],
+        colorscale=[[0, "#d3e3f6"], [1, BLUE]],  # opaque, so that the counts show on the dark theme too
         zmin=0,
         zmax=1,
         xgap=1,
