@@ -10,8 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.inputs.tables.source import Source
+from engine.questions.answer import Sheet, StudyAnswer
 from engine.questions.approval import approval_of
+from engine.questions.packing.analysis import TodaysNodes
 from engine.questions.planner import planner_for
+from engine.questions.portfolio.backtest import BacktestAnalysis
 from tests.pages.builders import answer_of, request_of
 from ui.saving.approval_page import approval_html
 from ui.saving.contents import ExportContents
@@ -193,3 +196,30 @@ def test_names_and_warnings_stay_text(growing):
     report = report_html(ExportContents("Title", answer, ["<i>caveat</i>"], {}), [], request)
     assert "<i>" not in report
     assert "<i>year</i>" in page_text(request, answer)
+
+
+@pytest.mark.parametrize(
+    ("same_node", "label", "text"), [(True, "Extra cost", "1 machine"), (False, "Saving", "None claimed")]
+)
+def test_a_packing_that_needs_more_machines_than_today_claims_no_saving(same_node, label, text):
+    files = {"jobs": "job,tasks,mean,amplitude,peak_hour\nday,2,4,4,12\nnight,2,4,4,0\n"}
+    request, answer = solved("pack", files, capacity=9)
+    analysis = replace(answer.analysis, today=TodaysNodes("nodes", 1, None, same_node))
+    saving = approval_for(request, replace(answer, analysis=analysis)).saving
+    assert saving.label == label
+    assert saving.text == text
+
+
+def test_a_what_if_is_among_the_assumptions_that_are_always_shown():
+    growth = {"pool": "p1", "change": "grow", "percent": 50, "month": "2090-04"}
+    assert "1 change entered by hand" in " ".join(approval_for(*steady_pools(1, what_if=[growth])).assumptions)
+
+
+def test_a_saving_that_needs_later_purchases_says_so_in_its_label(growing):
+    assert "with later purchases" in approval_for(*growing).saving.label
+
+
+def test_a_rule_that_did_better_reaches_the_first_page(growing):
+    request, answer = growing
+    lost = StudyAnswer("", Sheet("", pd.DataFrame()), analysis=BacktestAnalysis(pd.DataFrame(), "The rule won."))
+    assert "The rule won." in approval_html(ExportContents("Title", answer, (), {}, [lost]), request)

@@ -14,6 +14,7 @@ import pandas as pd
 from engine.core.text import clip, plural
 from engine.questions.answer import Sheet
 from engine.questions.approval import Approval, Statement, approval_of
+from engine.questions.portfolio.backtest import BacktestAnalysis
 from ui.saving.approval_inputs import file_lines, sample_notice, settings_line
 from ui.saving.contents import ExportContents, without_flags
 from ui.saving.html_parts import cell_texts, paragraphs, table_html
@@ -40,7 +41,8 @@ def approval_html(contents: ExportContents, request: Request) -> str:
     files = file_lines(request)
     further = [*files, *filter(None, [settings_line(request)]), *map(without_flags, approval.notes)]
     inputs = room.take(further[:1])  # the main file and its dates come before even the warnings
-    warnings = room.take(contents.warnings)
+    every_warning = [*_lost_backtests(contents), *contents.warnings]
+    warnings = room.take(every_warning)
     inputs += room.take(further[1:])
 
     cash = approval.cash
@@ -56,13 +58,19 @@ def approval_html(contents: ExportContents, request: Request) -> str:
         _statements([cash.now, cash.monthly, cash.term], "cash"),
         paragraphs([cash.besides], "note"),
         _statements([approval.saving, approval.risk], "outcome"),
-        _warnings(warnings, len(contents.warnings)),
+        _warnings(warnings, len(every_warning)),
         "<h2>Assumptions</h2>",
         _bullets([*approval.assumptions, *inputs]),
         _pointer(len(further) - len(inputs)),
         SIGNATURE,
     ]
     return f"<section class='approval'>{''.join(parts)}</section>"
+
+
+def _lost_backtests(contents: ExportContents) -> list[str]:
+    """That a simple rule did better on the user's own bill, where a backtest has found it."""
+    analyses = [studied.analysis for studied in contents.study_answers]
+    return [each.behind for each in analyses if isinstance(each, BacktestAnalysis) and each.behind]
 
 
 @dataclass

@@ -49,6 +49,7 @@ def approval(answer: DeadlineAnswer, options: DeadlineOptions) -> Approval:
         saving=saving_statement(analysis.on_demand_cost - expected, currency, "on this job", against),
         risk=Statement("Risk", f"It costs at most {most}", worst, analysis.most_cost),
         assumptions=tuple(_assumptions(answer, options)),
+        notes=answer.notes,
     )
 
 
@@ -60,6 +61,8 @@ def _assumptions(answer: DeadlineAnswer, options: DeadlineOptions) -> Iterator[s
         examples.append("on-demand")
     if examples:
         yield f"Example prices, not quotes, are used for {listing(examples)} machines."
+    spot_price = money(answer.analysis.job.spot_price, answer.currency)
+    yield f"The spot price is taken to stay at {spot_price} an hour. If it rises, the job can cost more."
     yield "The deadline is met only if on-demand machines can be had, and the job saves its progress as it goes."
     basis = "as often as assumed, which was not measured" if answer.analysis.assumed else "as they did in the history"
     yield f"Spot machines are taken to come and go {basis}. {proof_sentence(answer.result, 'on average if they do')}"

@@ -94,6 +94,10 @@ def _assumptions(answer: PortfolioAnswer, options: PortfolioOptions) -> Iterator
         yield "Some discounts are assumed, not quoted by the provider. The cash and the saving depend on them."
     if options.cost_of_capital:
         yield f"The saving counts {number(options.cost_of_capital)}% a year for paying early. The cash does not."
+    if options.what_if:
+        yield f"The purchase rests on {plural(len(options.what_if), 'change')} entered by hand, not seen in the bill."
+    if options.from_history and (options.sure_months or options.sure_pool):
+        yield "Workloads were declared sure to stay for a time, so the forecast does not let them end sooner."
     result = answer.result
     if not options.from_history:
         yield f"The usage in the file is taken as certain. {proof_sentence(result)}"

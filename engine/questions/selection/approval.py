@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from engine.core.text import money, percent, plural
 from engine.questions.approval import (
@@ -94,7 +95,12 @@ def whole_plan_saving(plan: Plan, cost: float, baseline: float, currency: str, e
     meaning = f"{subject} {verb} {money(cost, currency)}, against {money(baseline, currency)} for {against}."
     if problem.cost_of_capital:
         meaning += " Both are in today's money."
-    return saving_statement(baseline - cost, currency, f"over {plural(problem.months, 'month')}", meaning)
+    if problem.held:
+        meaning += " Fees on commitments already held are left out of both."
+    saving = saving_statement(baseline - cost, currency, f"over {plural(problem.months, 'month')}", meaning)
+    if plan.bought[:, 1:].any():
+        return replace(saving, label=f"{saving.label} of the whole plan, with later purchases")
+    return saving
 
 
 def purchasing_assumptions(plan: Plan, options: PurchasingOptions) -> Iterator[str]:

@@ -30,10 +30,13 @@ def approval(answer: SpotAnswer, options: SpotOptions) -> Approval:
         decision = f"Rent one machine at spot prices, which change by the hour, for about {rented} of the next {span}."
     else:
         decision = f"Rent one machine for {rented} of the next {span}."
+    decision += " Work is done ahead when that is cheaper, and its results are stored until needed."
+    if not ours.problem.due[-1]:
+        decision = f"Rent nothing: no more work is due in the next {span}."
     cost = "Expected cost" if analysis.market else "Cost"
     parts = pd.DataFrame(ours.breakdown.items(), columns=["Paid for", cost])
     return Approval(
-        decision=f"{decision} Work is done ahead when that is cheaper, and its results are stored until needed.",
+        decision=decision,
         items=Sheet("Costs", parts, {cost: "money"}),
         cash=Cash(
             nothing_upfront(currency),

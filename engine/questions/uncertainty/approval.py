@@ -41,7 +41,10 @@ def _saving(answer: UncertaintyAnswer) -> Statement:
 
 def _risk(answer: UncertaintyAnswer) -> Statement:
     plan, currency = answer.result.plan, answer.currency
-    meaning = "The whole plan's average cost in the dearest 5% of the futures tested. It is not a ceiling."
+    span = plural(plan.on_average.problem.months, "month")
+    meaning = f"The whole plan's average cost over {span} in the dearest 5% of the futures tested. It is not a ceiling."
+    if owed := sum(contract.total for contract in purchasing.first_contracts(plan.on_average, currency)):
+        meaning += f" {money(owed, currency)} is owed even if the demand never comes."
     if on_demand := answer.analysis.plans.get(ON_DEMAND):
         meaning += f" With no purchase, the bad case is {money(on_demand.bad_case_cost, currency)}."
     if plan.expected_penalty >= HALF_A_CENT:
