@@ -155,3 +155,7 @@ def test_only_what_must_be_unpacked_is_slow():
     files = [DEMAND, gzip.compress(DEMAND.encode()), pd.DataFrame({"a": [1]}).to_parquet()]
     files += [bills.zipped({"a.csv": DEMAND}), tarred({"a.csv": DEMAND})]
     assert [is_quick_to_recognise(source(file)) for file in files] == [True, True, True, False, False]
+
+
+def test_prices_by_the_day_may_be_list_prices():
+    assert sure_kind("date,instance_type,price\n2027-01-01,m5.large,0.096\n2027-01-02,m5.large,0.096\n") is None

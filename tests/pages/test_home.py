@@ -1,7 +1,9 @@
 """The home page: where dropped files go, and the charts on its cards."""
 
+import io
 import json
 import re
+import zipfile
 
 import numpy as np
 import pytest
@@ -151,3 +153,13 @@ def test_a_card_shows_its_samples_answer(command):
     assert figures[0] == pytest.approx(figures[1], rel=0.08)
     drawn, wanted = np.array(outlines(stored.series)), np.array(outlines(fresh.series))
     assert np.abs(drawn - wanted).mean() <= 0.05 * wanted.max()
+
+
+@pytest.mark.slow
+def test_archives_count_at_their_unpacked_size(home, monkeypatch):
+    monkeypatch.setattr("ui.home.tray.MOST_BYTES", 5000)
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("demand.csv", "month,demand\n" + "1,100\n" * 1000)
+        archive.writestr("prices.csv", TEXTS["offers"])
+    dropped(home, packed=packed.getvalue())
+    assert "Together, what you dropped" in home.error[0].value

@@ -58,8 +58,10 @@ def _recognise_all(tray: Tray) -> None:
         if isinstance(found, InputError):
             tray.refuse(found)
             continue
-        for file in [RecognisedFile(source, found)] if isinstance(found, Verdict) else found:
-            tray.add(file)
+        files = [RecognisedFile(source, found)] if isinstance(found, Verdict) else found
+        if tray.has_room_for([file.source for file in files]):  # an archive has now been unpacked
+            for file in files:
+                tray.add(file)
 
 
 def _recognition_of(source: Source, tray: Tray) -> Recognition | InputError:
@@ -150,7 +152,9 @@ def _ask_page(tray: Tray, files: Sequence[RecognisedFile], deliveries: Sequence[
 def _offer_project(tray: Tray, project: RecognisedFile) -> None:
     """A project replaces all that was entered, so it opens unasked only where that is nothing."""
     space = workspace()
-    has_entries = _own_kinds() or space.settings or any(space.pins.values())
+    entries = [entry for choices in space.choices_by_kind.values() for entry in choices.entries.values()]
+    has_files = any(not entry.sample or entry.draft is not None for entry in entries)
+    has_entries = has_files or space.unsaved or space.settings or any(space.pins.values())
     if has_entries or not tray.may_leave or len(tray.files) > 1:
         with st.container(border=True, gap="small"):
             st.write(f"{markdown(found_sentence([project]))} Opening it replaces what you have entered.")

@@ -54,15 +54,20 @@ class Tray:
 
     def drop(self, sources: Sequence[Source]) -> None:
         self.refusals, self.may_leave = [], True
+        if self.has_room_for(sources):
+            self.unread += sources
+
+    def has_room_for(self, sources: Sequence[Source]) -> bool:
+        """Whether these fit beside the files already here. If not, the visitor is told."""
         every = [*self.unread, *(file.source for file in self.files), *sources]
         try:
             check_bytes(sum(source.size for source in every), MOST_BYTES, "Together, what you dropped")
             if len(every) > MOST_FILES:
-                raise InputError(f"{len(every):,} files are too many.", f"Give at most {MOST_FILES:,}, or a zip.")
+                raise InputError(f"{len(every):,} files are too many.", f"Give at most {MOST_FILES:,} at once.")
         except InputError as error:
             self.refuse(error)
-        else:
-            self.unread += sources
+            return False
+        return True
 
     def add(self, file: RecognisedFile) -> None:
         """Keep a recognised file, once. Of a cluster's, only what is free of secrets is kept."""

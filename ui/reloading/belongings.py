@@ -43,7 +43,9 @@ class Belongings:
         """The bytes of the visitor's own files, with what workers have made of them."""
         sources = [*self._dropped, *(source for entry in self._own_entries for source in entry.sources)]
         readings = sum(entry.readings.total_bytes for entry in self._own_entries)
-        return sum(source.size for source in sources) + readings + self.space.answers.total_bytes
+        drafts = [entry.draft for entry in (*self._entries, *self.space.unsaved.values()) if entry.draft is not None]
+        edits = sum(int(draft.memory_usage(deep=True).sum()) for draft in drafts)
+        return sum(source.size for source in sources) + readings + edits + self.space.answers.total_bytes
 
     def copy(self) -> Belongings:
         """The same for another session, whose changes then leave these alone. Files' bytes and results are shared."""

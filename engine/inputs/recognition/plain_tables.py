@@ -119,15 +119,22 @@ def _over_time(table: Table) -> Verdict | None:
 
 def _named_measures(table: Table, time: str) -> list[Verdict]:
     """A verdict for each thing that the headers say is measured."""
-    found = [_spot_prices(table), _availability(table), _cpu_load(table, time), _usage(table, time), _money(table)]
+    found = [
+        _spot_prices(table, time),
+        _availability(table),
+        _cpu_load(table, time),
+        _usage(table, time),
+        _money(table),
+    ]
     return [verdict for verdict in found if verdict]
 
 
-def _spot_prices(table: Table) -> Verdict | None:
+def _spot_prices(table: Table, time: str) -> Verdict | None:
     if not table.header("spot_price", "price", "hourly_price", "price_per_hour"):
         return None
-    # A price beside an amount is a line of a bill or an order.
-    is_sure = table.has("spot_price") or not table.header(*AMOUNTS, *MONTH)
+    # A price beside an amount is a line of a bill or an order, and one with only a date may be a list price.
+    is_plain_series = not table.header(*AMOUNTS, *MONTH) and _is_finer_than_days(table, time)
+    is_sure = table.has("spot_price") or is_plain_series
     return Verdict("a history of spot prices", ("prices",), is_sure)
 
 
