@@ -41,6 +41,8 @@ def advice(page: str) -> str:
         f"and {max(leads):.1f} in the best. It trailed the rule in {_trailing(losses, len(runs), 'runs')}. Given "
         f"several pools, it trailed the better of two rules in {_trailing(fleet_losses, len(fleets), 'fleets')}."
     )
+    if lost := [-saving for run in runs if (saving := float(run["Cloudplan"])) < 0]:
+        text += f" It lost money in {len(lost)} of the {len(runs)} runs, by up to {max(lost):.1f}%."
     return textwrap.fill(text, 120, break_on_hyphens=False)
 
 
@@ -111,7 +113,13 @@ def _uncertainty(page: str) -> list[list[str]]:
 
 def _spot(page: str) -> list[str]:
     row = next(row for row in _rows(page, "spot-speed") if row["Work"] == "`stochastic`, 744 hours")
-    return ["Spot planning", "744 hours", "none", f"{row['Seconds']} s", f"{row['Proven gap']}, proven"]
+    return [
+        "Spot planning",
+        "744 hours, with no limit on output",
+        "none",
+        f"{row['Seconds']} s",
+        f"{row['Proven gap']}, proven",
+    ]
 
 
 def _deadline(page: str) -> list[str]:
