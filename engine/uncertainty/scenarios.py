@@ -12,7 +12,7 @@ from engine.selection.demand import Demand
 
 MOST_SCENARIOS = 100_000
 POOLED_READINGS = 4000
-POOLED_PRODUCTS = 40_000
+POOLED_PRODUCTS = 10_000  # of a scenario and a reading, in a month; sorting them is most of a solve
 
 
 @dataclass(frozen=True, eq=False)
