@@ -17,8 +17,8 @@ def test_a_zipped_bill_reaches_a_purchase(visitor):
     }
     drop(visitor, "bill.zip", zipped(months))
     visitor.sees("Found a bill (AWS Cost and Usage Report) in bill.zip.")
-    visitor.sees("1 pool, hourly from 2027-03-01 to 2027-04-30")
-    expect(visitor.headline).to_contain_text("m5")
+    visitor.sees("1 pool, every hour from 2027-03-01 to 2027-04-30")
+    expect(visitor.headline).to_contain_text("In May 2027, commit")
 
 
 def test_a_spot_history_reaches_a_rule_for_its_prices(visitor):
@@ -37,5 +37,5 @@ def test_cpu_traces_reach_a_packing(visitor):
     rows = "".join(f"{time},{job},1.5\n" for time in times for job in ("ledger", "search"))
     drop(visitor, "load.csv", "timestamp,job,cpu (cores)\n" + rows)
     visitor.sees("Found a record of CPU load in load.csv.")
-    visitor.sees("2 traces, hourly")
+    visitor.sees("2 traces, every hour")
     expect(visitor.headline).to_contain_text("2 tasks")
