@@ -86,7 +86,9 @@ def _columns(shown: Sheet, currency: str) -> dict[str, Any]:
     columns = {}
     for name in map(str, shown.rows.select_dtypes("number")):
         kind = shown.formats.get(name)
-        if kind in ("money", "price"):
+        if kind == "money" and currency == "USD" and decimals(shown, name) == 2:
+            style = "dollar"  # which puts a minus before the sign
+        elif kind in ("money", "price"):
             style = f"{SIGNS.get(currency, '')}%,.{decimals(shown, name)}f"
         else:
             style = "percent" if kind == "share" else "localized"
