@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shutil
 import threading
 import time
 from argparse import Namespace
@@ -14,11 +13,11 @@ from statistics import median
 import psutil
 from playwright.sync_api import Browser, expect, sync_playwright
 
-from benchmarks.browser import Server, Visitor, dashboard
+from benchmarks.browser import Server, Visitor, dashboard, launch_chromium
 from benchmarks.page import table
 from ui.addresses import PAGE_PATHS
 
-Row = tuple[str, str, str]
+Row = tuple[str, str]
 PAGES = list(PAGE_PATHS.values())
 
 
@@ -46,12 +45,12 @@ class MemoryWatch(threading.Thread):
 
 def measure(_: Namespace) -> Iterator[tuple[str, str]]:
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = launch_chromium(playwright)
         rows = []
         for row in chain(_one_visitor(browser), _ten_visitors(browser)):
             print(*row, sep=" | ", flush=True)
             rows.append(row)
-    yield "hosting", table(dict(zip(("What", "Target", "Measured"), row, strict=True)) for row in rows)
+    yield "hosting", table(dict(zip(("What", "Measured"), row, strict=True)) for row in rows)
 
 
 def _one_visitor(browser: Browser) -> Iterator[Row]:
@@ -63,7 +62,7 @@ def _one_visitor(browser: Browser) -> Iterator[Row]:
             for tab in visitor.page.get_by_role("tab").all_inner_texts():
                 visitor.press(tab, "tab")
             visitor.settle()
-        yield "Peak memory, one visitor opening every page and tab", "1 GB", f"{memory.peak:,.0f} MB"
+        yield "Peak memory, one visitor opening every page and tab", f"{memory.peak:,.0f} MB"
 
         visitor.switch("selection")
         visitor.upload("demand", "own.csv", "month,demand\n" + "".join(f"{m},{400 + m}\n" for m in range(1, 13)))
@@ -78,7 +77,6 @@ def _one_visitor(browser: Browser) -> Iterator[Row]:
             after.append(memory.now())
         yield (
             "Memory after 20, 100 and 200 more solves",
-            "no growth",
             ", ".join(f"{after[i]:,.0f} MB" for i in (0, 4, 9)),
         )
 
@@ -86,7 +84,7 @@ def _one_visitor(browser: Browser) -> Iterator[Row]:
         solver.start_long_solve()
         waits = [visitor.switch(page) for page in (*PAGES[1:], PAGES[0]) * 3][len(PAGES) :]
         solver.sees("Planning: solving")
-        yield "Changing page during another's long solve", "2 s", f"{median(waits):.1f} s, at worst {max(waits):.1f} s"
+        yield "Changing page during another's long solve", f"{median(waits):.1f} s, at worst {max(waits):.1f} s"
         for guest in (visitor, solver):
             guest.page.context.close()
 
@@ -107,5 +105,5 @@ def _ten_visitors(browser: Browser) -> Iterator[Row]:
                 errors += visitor.page.locator("[data-testid=stException], [data-testid=stAlertContentError]").count()
                 if step < len(PAGES):
                     visitor.page.locator(f"header a[href$='/{PAGES[(place + step) % len(PAGES)]}']").first.click()
-        yield "Errors: ten visitors at once, each solving anew and seeing all five pages", "0", str(errors)
-        yield "Peak memory, those ten visitors", "2.5 GB", f"{memory.peak:,.0f} MB"
+        yield "Errors: ten visitors at once, each solving anew and seeing every page", str(errors)
+        yield "Peak memory, those ten visitors", f"{memory.peak:,.0f} MB"

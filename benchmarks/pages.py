@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import shutil
 import tempfile
 import time
 from argparse import Namespace
@@ -15,24 +14,34 @@ from unittest.mock import patch
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.aws_bill import write_three_months
-from benchmarks.browser import Visitor, dashboard, streamlit_script
+from benchmarks.browser import Visitor, address_of, dashboard, launch_chromium, streamlit_script
 from benchmarks.page import table
-from engine.questions.planner import planner_for
-from ui.addresses import PAGE_PATHS
+from benchmarks.what_ifs import what_if_rows
+from engine.questions.planner import PACKAGES, planner_for
+
+ANSWER, PLOTLY_CHART = ".st-key-headline", ".js-plotly-plot .main-svg"
+HOME_CHART = "[data-testid=stMain] img[src^='data:image/svg']"
+VISITS = 5
 
 
 def measure(options: Namespace) -> Iterator[tuple[str, str]]:
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = launch_chromium(playwright)
         yield "cold-start", table(_cold_starts(browser))
-        floor = _one_line_page(browser)
+        floors = list(_plain_pages(browser))
         with dashboard() as server:
-            rows = [_opening(browser, server.url, path, planner_for(name).title) for name, path in PAGE_PATHS.items()]
-            yield "pages", table([*rows, floor])
+            home = _opening(browser, server.url, "Home", "[data-testid=stFileUploader]", HOME_CHART)
+            rows = [_opening(browser, server.url + address_of(name), planner_for(name).title) for name in PACKAGES]
+            yield "pages", table([*floors, home, *rows])
+            visitor = Visitor(browser, server.url)
+            yield "what-ifs", table(what_if_rows(visitor))
+            visitor.page.context.close()
             yield "bill", _bill_journeys(browser, server.url)
             if options.data:
-                times = sorted(_upload_journey(Visitor(browser, server.url), options.data) for _ in range(5))
-                yield "upload", f"Median of five visits: {times[2]:.1f} s, from {times[0]:.1f} to {times[-1]:.1f} s."
+                yield (
+                    "upload",
+                    _median_of([_upload_journey(Visitor(browser, server.url), options.data) for _ in range(5)]),
+                )
 
 
 def _cold_starts(browser: Browser) -> Iterator[dict[str, object]]:
@@ -46,38 +55,50 @@ def _cold_starts(browser: Browser) -> Iterator[dict[str, object]]:
                 visitor.page.context.close()
 
 
-def _one_line_page(browser: Browser) -> dict[str, object]:
-    with tempfile.TemporaryDirectory() as folder:
-        script = Path(folder, "line.py")
-        script.write_text("import streamlit as st\nst.container(key='headline').text('One line')\n")
-        with streamlit_script(script) as server:
-            return _opening(browser, server.url, "", "Streamlit alone, showing one line")
+def _plain_pages(browser: Browser) -> Iterator[dict[str, object]]:
+    """What Streamlit takes by itself, without and with a chart."""
+    line = "import streamlit as st\nst.container(key='headline').text('One line')\n"
+    chart = "st.plotly_chart({'data': [{'y': [1, 2]}]})\n"
+    for title, text, last in (
+        ("one line", line, ANSWER),
+        ("one line and a two-point chart", line + chart, PLOTLY_CHART),
+    ):
+        with tempfile.TemporaryDirectory() as folder:
+            script = Path(folder, "plain.py")
+            script.write_text(text)
+            with streamlit_script(script) as server:
+                yield _opening(browser, server.url, f"Streamlit alone: {title}", ANSWER, last)
 
 
-def _opening(browser: Browser, url: str, path: str, title: str) -> dict[str, object]:
-    fresh: list[float] = []
-    again: list[float] = []
-    for _ in range(4):
+def _opening(
+    browser: Browser, url: str, title: str, answer: str = ANSWER, chart: str = PLOTLY_CHART
+) -> dict[str, object]:
+    """`answer` and `chart` are selectors of what to wait for."""
+    fresh: list[list[float]] = []
+    again: list[list[float]] = []
+    for _ in range(VISITS + 1):
         visitor = Visitor(browser, url)
-        for seconds in (fresh, again):
-            started = time.perf_counter()
-            visitor.open(path)
-            seconds.append(time.perf_counter() - started)
+        for visits in (fresh, again):
+            visits.append(visitor.seconds_to_show(answer, chart))
             visitor.settle()
         visitor.page.context.close()
     return {
         "Page": title,
-        "The server's first visit": f"{fresh[0]:.1f} s",
-        "Warm server, new browser": f"{median(fresh[1:]):.1f} s",
-        "Warm server, returning browser": f"{median(again):.1f} s",
+        "New browser: answer": f"{median(first for first, _ in fresh[1:]):.1f} s",
+        "New browser: answer and chart": f"{median(map(max, fresh[1:])):.1f} s",
+        "Returning browser: both": f"{median(map(max, again)):.1f} s",
+        "The server's first visit: both": f"{max(fresh[0]):.1f} s",
     }
+
+
+def _median_of(times: list[float]) -> str:
+    return f"Median of {len(times)} visits: {median(times):.1f} s, from {min(times):.1f} to {max(times):.1f} s."
 
 
 def _bill_journeys(browser: Browser, url: str) -> str:
     with tempfile.TemporaryDirectory() as folder:
         files = write_three_months(Path(folder))
-        times = sorted(_bill_journey(Visitor(browser, url), files) for _ in range(5))
-    return f"Median of five visits: {times[2]:.1f} s, from {times[0]:.1f} to {times[-1]:.1f} s. The target is 10 s."
+        return _median_of([_bill_journey(Visitor(browser, url), files) for _ in range(VISITS)])
 
 
 def _bill_journey(visitor: Visitor, files: list[Path]) -> float:
@@ -100,7 +121,7 @@ def _upload_journey(visitor: Visitor, data: Path) -> float:
     started = time.perf_counter()
     visitor.upload("prices", prices.name, prices)
     visitor.upload("demand", demand.name, demand)
-    visitor.choose("REGION_NUM", "2")
+    visitor.choose("Region", "2")
     visitor.sees("Feb 2021")
     visitor.download("Download CSV")
     seconds = time.perf_counter() - started
