@@ -23,14 +23,14 @@ def loss_notice() -> None:
         visit.lost = [name for name in visit.lost if name not in present]
     if not visit.lost:
         return
-    with place.container(horizontal=True, vertical_alignment="center", key="lost"):
+    with place.container(gap="xsmall"):
         st.warning(
             f"**Lost when this tab was reloaded or away:** {markdown(listing(visit.lost, MOST_NAMED))}. "
             "Where a file of yours is gone, the page now shows sample data or goes without. "
             "Upload it again, or open a saved project.",
             icon=":material/history:",
         )
-        st.button("Dismiss", on_click=visit.lost.clear)
+        st.button("Dismiss", icon=":material/close:", type="tertiary", on_click=visit.lost.clear)
 
 
 def keeping_section() -> None:
