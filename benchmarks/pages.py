@@ -21,7 +21,7 @@ from engine.questions.planner import PACKAGES, planner_for
 
 ANSWER, PLOTLY_CHART = ".st-key-headline", ".js-plotly-plot .main-svg"
 HOME_CHART = "[data-testid=stMain] img[src^='data:image/svg']"
-VISITS = 5
+VISITS = 3
 
 
 def measure(options: Namespace) -> Iterator[tuple[str, str]]:
@@ -40,7 +40,7 @@ def measure(options: Namespace) -> Iterator[tuple[str, str]]:
             if options.data:
                 yield (
                     "upload",
-                    _median_of([_upload_journey(Visitor(browser, server.url), options.data) for _ in range(5)]),
+                    _median_of([_upload_journey(Visitor(browser, server.url), options.data) for _ in range(VISITS)]),
                 )
 
 

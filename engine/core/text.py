@@ -14,12 +14,15 @@ def number(value: float) -> str:
     return f"{value:,.2f}".rstrip("0").rstrip(".")
 
 
-def money(value: float, currency: str = "") -> str:
-    """A sum in the named currency. A file that names none gets no sign, since a guess could be wrong."""
+def money(value: float, currency: str = "", *, beside: float = 0.0) -> str:
+    """A sum in the named currency. A file that names none gets no sign, since a guess could be wrong.
+
+    A small sum that stands `beside` one of 1 or more is rounded to cents, like that one.
+    """
     size = abs(value)
     if size >= 1000 or size < 5e-5:
         decimals = 0
-    elif size >= 1:
+    elif size >= 1 or (beside >= 1 and size >= 0.005):
         decimals = 2
     else:
         decimals = 4

@@ -75,7 +75,7 @@ def test_exports_match_the_screen_and_keep_names_as_text(visitor, tmp_path):
     visitor.press("Sweep", "tab")
     visitor.choose("Input to sweep", "Negotiated discount")
     visitor.press("Run the sweep")
-    visitor.sees("Total cost by negotiated discount")
+    visitor.sees("How “Total cost” changes")
     visitor.settle()
     visitor.press("Export")
     assert visitor.download("Plan as CSV").decode().splitlines()[1].startswith("1,'=1+1,10,")

@@ -137,7 +137,7 @@ def test_a_spot_markets_saving_is_against_on_demand():
     files = {"spot-demand": "hour,demand_gb\n1,1\n2,1\n", "prices": f"timestamp,price\n{history}"}
     saving = approval_for(*solved("spot", files, on_demand=4, holding=0.5)).saving
     assert saving.value == pytest.approx(2 * 4 - 1.5)
-    assert "Working ahead accounts for 0.5000 of it" in saving.meaning
+    assert "Working ahead accounts for 0.50 of it" in saving.meaning
 
 
 def test_a_job_with_no_time_to_spare_costs_its_on_demand_price():

@@ -90,7 +90,7 @@ def _figures(result: Result[SpotPlan], analysis: SpotAnalysis, currency: str) ->
             "saving",
             "Saved by working ahead",
             baseline - ours.cost,
-            money(baseline - ours.cost, currency),
+            money(baseline - ours.cost, currency, beside=baseline),
             "Against doing the work just in time, as late as it can be done, at the same prices.",
             f"just in time costs {money(baseline, currency)}",
             unit="money",
