@@ -90,9 +90,10 @@ def _times(visitor: Visitor, request: Request) -> list[float]:
         print(f"No what-if on {[entry.label for entry in request.entries.values()]}")
         return []
     visitor.settle()
+    summary = page.get_by_test_id("stSidebar").locator("summary").filter(has_text=setting.group).first
+    if not summary.evaluate("summary => summary.parentElement.open"):
+        summary.click()
     field = page.get_by_role("spinbutton", name=setting.label)
-    if not field.is_visible():
-        page.get_by_test_id("stSidebar").get_by_text(setting.group, exact=True).click()
     times = []
     for change in changes:
         visitor.settle()
