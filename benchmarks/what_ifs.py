@@ -22,7 +22,7 @@ WHAT_IFS = {
     "spot": ("holding", (0.5, 2, 3)),
     "deadline": ("work_hours", (0.75, 0.5, 1.125)),
     "batch": ("growth", (20, 50, 100)),
-    "pack": ("headroom", (10, 20, 30)),
+    "pack": ("headroom", (2, 3, 4)),
 }
 ANSWER = "[...document.querySelectorAll('.st-key-headline, [data-testid=stMetric]')].map(e => e.textContent).join()"
 # An answer in the same words as the last one counts only once the whole page is drawn.
