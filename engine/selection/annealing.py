@@ -77,8 +77,7 @@ def _on_demand_table(market: Market) -> tuple[Floats, float]:
     """
     free = market.only(~market.committed)
     peak = market.demand.peaks.max()
-    divisor = np.gcd.reduce(np.round(free.capacity * 1e4).astype(np.int64)) / 1e4
-    step = float(max(divisor, peak / MOST_CELLS))
+    step = float(max(free.capacity_divisor, peak / MOST_CELLS))
     table = cost_table(free.capacity, free.usage_cost, free.most, step, int(peak / step) + 2)
     return np.minimum(table, UNMET), step
 

@@ -56,8 +56,7 @@ class CoverChooser:
         self.market, self._unmet = market, unmet
         self.work = 0
         peaks, free = market.demand.peaks, market.only(~market.committed)
-        divisor = np.gcd.reduce(np.round(market.capacity * 1e4).astype(np.int64)) / 1e4
-        step = float(max(divisor, peaks.max() / MOST_CELLS))
+        step = float(max(market.capacity_divisor, peaks.max() / MOST_CELLS))
         self._size = np.floor(market.capacity / step + 1e-9).astype(np.int64)
         self._need = np.maximum(np.ceil((peaks - SLACK / 2) / step), 0).astype(np.int64)
         on_demand = cost_table(free.capacity, free.usage_cost, free.most, step, int(self._need.max()) + 1)

@@ -35,8 +35,7 @@ class CapacityGrid:
     @classmethod
     def of(cls, market: Market) -> CapacityGrid:
         peaks = market.demand.peaks
-        divisor = np.gcd.reduce(np.round(market.capacity * 1e4).astype(np.int64)) / 1e4
-        cell = float(max(divisor, peaks.max() / MOST_CELLS))
+        cell = float(max(market.capacity_divisor, peaks.max() / MOST_CELLS))
         least_supply = peaks * (1 - 1e-9) - 2 * SLACK
         need = np.maximum(np.ceil(least_supply / cell), 0).astype(np.int64)
         size = np.ceil(market.capacity / cell * (1 - 1e-12))

@@ -92,6 +92,11 @@ class Market:
     def affordable(self, purchases: Array) -> bool:
         return bool(self.upfront @ purchases.sum(axis=1) <= self.cash_cap * (1 + 1e-12) + 1e-6)
 
+    @property
+    def capacity_divisor(self) -> float:
+        """The capacities' greatest common divisor, to four decimals."""
+        return float(np.gcd.reduce(np.round(self.capacity * 1e4).astype(np.int64)) / 1e4)
+
     @cached_property
     def unit_cost(self) -> Floats:
         """Usage cost per unit of capacity and month."""
